@@ -1,0 +1,71 @@
+import { and, count, desc, eq, gte, inArray, lt, lte, sql } from "drizzle-orm";
+import { type Db, prepared } from "../db/database";
+import { events } from "../db/schema";
+import { deleteBatch, everyColumn } from "../db/statements";
+
+export type AuditEvent = typeof events.$inferSelect;
+export type EventKind = AuditEvent["kind"];
+
+export const EVENT_KINDS = events.kind.enumValues;
+
+/** Anyone can cause a failure, so their number is bounded as well as their age. */
+const MAX_FAILURES = 100_000;
+
+const insert = prepared((orm) => orm.insert(events).values(everyColumn(events)).prepare());
+
+export function insertEvent(db: Db, event: Omit<AuditEvent, "id">): void {
+  insert(db).run({ id: null, ...event });
+}
+
+export interface EventFilter {
+  kind?: EventKind;
+  reference?: string;
+  person?: string;
+  /** Only events with a lower id, for the next page. */
+  before?: number;
+  limit: number;
+}
+
+export function findEvents(db: Db, { kind, reference, person, before, limit }: EventFilter): AuditEvent[] {
+  const where = and(
+    kind && eq(events.kind, kind),
+    reference ? eq(events.reference, reference) : undefined,
+    person ? eq(events.person, person) : undefined,
+    before ? lt(events.id, before) : undefined,
+  );
+  return db.orm.select().from(events).where(where).orderBy(desc(events.id)).limit(limit).all();
+}
+
+/** How many events of the kind fell in each period, numbered from 0 at `since`. */
+export function countEvents(db: Db, kind: EventKind, since: number, period: number): Map<number, number> {
+  const number = sql<number>`CAST((${events.at} - ${since}) / ${period} AS INTEGER)`.as("number");
+  const rows = db.orm
+    .select({ number, count: count() })
+    .from(events)
+    .where(and(eq(events.kind, kind), gte(events.at, since)))
+    .groupBy(sql`number`)
+    .all();
+  return new Map(rows.map((row) => [row.number, row.count]));
+}
+
+export function deleteEventsOf(db: Db, person: string): void {
+  db.orm.delete(events).where(eq(events.person, person)).run();
+}
+
+export const sweepOldEvents = (db: Db, olderThan: number): boolean =>
+  deleteBatch(db, events, and(inArray(events.kind, EVENT_KINDS), lte(events.at, olderThan)));
+
+export function sweepSurplusFailures(db: Db): boolean {
+  const isFailure = eq(events.kind, "failure");
+  const firstSurplus = db.orm
+    .select({ at: events.at })
+    .from(events)
+    .where(isFailure)
+    .orderBy(desc(events.at))
+    .limit(1)
+    .offset(MAX_FAILURES)
+    .get();
+  return (
+    firstSurplus !== undefined && deleteBatch(db, events, and(isFailure, lte(events.at, firstSurplus.at)))
+  );
+}

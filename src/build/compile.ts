@@ -1,0 +1,23 @@
+import { join } from "node:path";
+
+const root = join(import.meta.dir, "../..");
+
+export interface Platform {
+  target: Bun.Build.CompileTarget;
+  /** The Bun executable of that platform. */
+  executablePath: string;
+}
+
+export async function compile(outfile: string, platform?: Platform): Promise<void> {
+  await Bun.build({
+    entrypoints: [join(root, "src/main.ts")],
+    format: "esm",
+    // Each command then loads only its own modules, already parsed.
+    splitting: true,
+    bytecode: true,
+    minify: { whitespace: true, syntax: true },
+    define: { "process.env.NODE_ENV": '"production"' },
+    // Files in the working directory must not reconfigure the server.
+    compile: { outfile, autoloadBunfig: false, autoloadDotenv: false, ...platform },
+  });
+}

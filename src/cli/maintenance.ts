@@ -1,0 +1,69 @@
+import { Argument, type Command } from "commander";
+import { backUp, restore } from "../operations/backup";
+import { diagnose, type Finding } from "../operations/doctor";
+import { type KeyView, listKeys, rotateKeys } from "../operations/keys";
+import { message, print, table } from "./output";
+import { dataDirOf, run } from "./run";
+
+const describeKeys = (keys: KeyView[]) =>
+  table([
+    ["FOR", "STATE", "PUBLISHED", "CREATED", "UNTIL", "ID"],
+    ...keys.map((key) => [
+      key.purpose,
+      key.state,
+      key.published ? "yes" : "no",
+      key.created_at,
+      key.expires,
+      key.id,
+    ]),
+  ]);
+
+const describeFindings = (findings: Finding[]) =>
+  findings
+    .map(({ level, message, fix }) => `${level.padEnd(8)}${message}${fix ? `\n        Fix: ${fix}` : ""}`)
+    .join("\n");
+
+export function addMaintenanceCommands(program: Command): void {
+  const keys = program.command("keys").description("list and replace this server's keys");
+  keys
+    .command("list")
+    .description("list the keys")
+    .action((_, command) => run(command, listKeys, describeKeys));
+  keys
+    .command("rotate")
+    .description("replace a key; the SAML key takes three stages, one per run")
+    .addArgument(new Argument("[purpose]", "which key").choices(["oidc", "saml"]).default("oidc"))
+    .action((purpose, _, command) => run(command, (operator) => rotateKeys(operator, purpose), message));
+
+  program
+    .command("doctor")
+    .description("look for problems, and say how to fix each")
+    .action((_, command) =>
+      run(command, diagnose, describeFindings, (findings) => findings.some(({ level }) => level === "error")),
+    );
+
+  program
+    .command("backup <file>")
+    .description("copy everything to one file; safe while the server runs")
+    .action((file, _, command) =>
+      run(
+        command,
+        (operator) => backUp(operator, file),
+        (backup) => `Wrote ${backup.file}. It holds the keys and pupils' data, so keep it somewhere safe.`,
+      ),
+    );
+
+  program
+    .command("restore <file>")
+    .description("check a backup and make it the database")
+    .option("--force", "replace a database that is already there, keeping it under another name")
+    .action((backup, { force }, command) =>
+      print(
+        command,
+        restore(dataDirOf(command), backup, { replace: Boolean(force), now: Date.now() }),
+        ({ file, previous }) =>
+          `Restored ${file}.${previous ? ` The previous database is kept as ${previous}.` : ""}\n` +
+          "Sign-outs, revocations and erasures made after the backup must be made again.",
+      ),
+    );
+}

@@ -1,0 +1,42 @@
+import { Command } from "commander";
+import { version } from "../../package.json";
+import { asStorageFault } from "../db/write-queue";
+import { messageOf, OperatorError, Unavailable } from "../errors";
+import { addAdminCommands } from "./admin";
+import { addClientCommands } from "./clients";
+import { addMaintenanceCommands } from "./maintenance";
+import { printable } from "./output";
+import { addSchoolCommands } from "./schools";
+import { addServerCommands } from "./server";
+import { addUserCommands } from "./users";
+
+function explain(thrown: unknown): string {
+  const error = asStorageFault(thrown) ?? thrown;
+  if (error instanceof OperatorError || error instanceof Unavailable) return error.message;
+  return `Something unexpected went wrong: ${messageOf(error)}\nRun "appproxy doctor". If it finds nothing, report this as a bug.`;
+}
+
+export async function runCommandLine(argv: string[]): Promise<void> {
+  const program = new Command("appproxy")
+    .description("Lets apps sign people in with OpenID Connect, using their school's SAML account.")
+    .version(version)
+    .option("--data <dir>", "the data folder (default: $APPPROXY_DATA, else ./data)")
+    .option("--json", "print the result as JSON")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError("Add --help to see how to use this command.")
+    .addHelpText("after", '\nNew here? Try "appproxy demo", then "appproxy init --url https://…".');
+
+  addServerCommands(program);
+  addClientCommands(program);
+  addSchoolCommands(program);
+  addUserCommands(program);
+  addAdminCommands(program);
+  addMaintenanceCommands(program);
+
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    console.error(printable(explain(error)));
+    process.exit(1);
+  }
+}

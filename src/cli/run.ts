@@ -1,0 +1,62 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { type Db, databaseFile, openDatabase } from "../db/database";
+import { OperatorError } from "../errors";
+import { noLog } from "../log";
+import type { Operator } from "../operations/operator";
+import { isWebUrl } from "../urls";
+import { print } from "./output";
+
+export const dataDirOf = (command: Command): string =>
+  command.optsWithGlobals().data || process.env.APPPROXY_DATA || "data";
+
+function isMissing(file: string): boolean {
+  try {
+    return !statSync(file, { throwIfNoEntry: false });
+  } catch {
+    // A folder that may not be read is reported as that when it is opened.
+    return false;
+  }
+}
+
+export function openData(command: Command, patience?: number): Db {
+  const file = databaseFile(dataDirOf(command));
+  if (isMissing(file)) {
+    throw new OperatorError(
+      `There is no database at ${file}. Run "appproxy init --url https://…" first, or name the right folder ` +
+        "with --data or APPPROXY_DATA.",
+    );
+  }
+  return openDatabase(file, Date.now(), patience);
+}
+
+/** Runs one operation on the data folder, and prints its result as text or as JSON. */
+export async function run<T>(
+  command: Command,
+  operation: (operator: Operator) => T | Promise<T>,
+  describe: (result: T) => string,
+  hasFailed?: (result: T) => boolean,
+): Promise<void> {
+  const db = openData(command);
+  const started = performance.now();
+  // Progress is shown only once the work has proved to be slow.
+  const onProgress = (step: string) => performance.now() - started > 400 && console.error(`${step} …`);
+  try {
+    const result = await operation({ db, clock: Date.now, log: noLog, actor: "command line", onProgress });
+    print(command, result, describe);
+    if (hasFailed?.(result)) process.exitCode = 1;
+  } finally {
+    db.close();
+  }
+}
+
+/** For an option that may be given more than once. */
+export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(text);
+}
+
+export const fileOrUrl = (text: string): string => (isWebUrl(text) ? text : resolve(text));

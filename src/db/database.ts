@@ -1,0 +1,122 @@
+import { Database } from "bun:sqlite";
+import { accessSync, constants } from "node:fs";
+import { join, resolve } from "node:path";
+import { type BunSQLiteDatabase, drizzle } from "drizzle-orm/bun-sqlite";
+import { messageOf, OperatorError } from "../errors";
+import { SECOND } from "../time";
+import { checkFormat, migrate } from "./migrations";
+import { WriteQueue } from "./write-queue";
+
+export const databaseFile = (dataDir: string): string => join(resolve(dataDir), "appproxy.db");
+
+/** How long a write waits for another process's lock. */
+export const PATIENCE = { request: 3 * SECOND, command: 30 * SECOND };
+
+export class Db {
+  readonly orm: BunSQLiteDatabase;
+  private readonly writes: WriteQueue;
+  private readonly memory = new Map<unknown, unknown>();
+  private readonly dataVersion;
+  private rememberedVersion: unknown;
+  private changing = false;
+
+  constructor(
+    readonly sqlite: Database,
+    patience: number,
+  ) {
+    this.orm = drizzle(sqlite, { casing: "snake_case" });
+    this.writes = new WriteQueue(sqlite, patience);
+    this.dataVersion = sqlite.prepare("PRAGMA data_version");
+  }
+
+  get file(): string {
+    return this.sqlite.filename;
+  }
+
+  /** False for a few seconds after the disk or a lock has failed a write. */
+  get isWritable(): boolean {
+    return !this.writes.hasJustFailed;
+  }
+
+  /** Runs synchronous work atomically, and resolves when it is on disk. Store functions write inside it. */
+  write<T>(work: () => T): Promise<T> {
+    return this.writes.add(work);
+  }
+
+  /** A write to what `remembered` functions read: settings, keys, clients or the school directory. */
+  change<T>(work: () => T): Promise<T> {
+    return this.write(() => {
+      this.changing = true;
+      try {
+        return work();
+      } finally {
+        this.changing = false;
+        this.memory.clear();
+      }
+    }).finally(() => this.memory.clear());
+  }
+
+  /** Inside a write: runs the effect only if that write is committed. */
+  afterCommit(effect: () => void): void {
+    this.writes.afterCommit(effect);
+  }
+
+  /** Forgets what is remembered if another process has written. Call it before each request or task. */
+  noticeOutsideChanges(): void {
+    const version = this.dataVersion.values()[0]?.[0];
+    if (version !== this.rememberedVersion) this.memory.clear();
+    this.rememberedVersion = version;
+  }
+
+  remember<T>(load: (db: Db) => T): T {
+    if (this.changing) return load(this);
+    if (!this.memory.has(load)) this.memory.set(load, load(this));
+    return this.memory.get(load) as T;
+  }
+
+  close(): void {
+    this.sqlite.close();
+  }
+}
+
+/** A read whose result is kept until the next `change`, in this process or another. */
+export const remembered =
+  <T>(load: (db: Db) => T) =>
+  (db: Db): T =>
+    db.remember(load);
+
+/** Statements that are compiled once per connection, for the paths that every request takes. */
+export function prepared<T>(prepare: (orm: BunSQLiteDatabase) => T): (db: Db) => T {
+  const statements = new WeakMap<Db, T>();
+  return (db) => {
+    if (!statements.has(db)) statements.set(db, prepare(db.orm));
+    return statements.get(db) as T;
+  };
+}
+
+/** Opens a file that exists, and brings it to the current format. */
+export function openDatabase(file: string, now: number, patience = PATIENCE.command): Db {
+  let sqlite: Database | undefined;
+  try {
+    accessSync(file, constants.R_OK | constants.W_OK);
+    sqlite = new Database(file, { readwrite: true });
+    sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
+    checkFormat(sqlite);
+    sqlite.run("PRAGMA journal_mode = WAL");
+    sqlite.run("PRAGMA synchronous = FULL");
+    // What is deleted about a pupil is overwritten, not just unlinked.
+    sqlite.run("PRAGMA secure_delete = ON");
+    sqlite.run(`PRAGMA journal_size_limit = ${16 * 1024 * 1024}`);
+    migrate(sqlite, now);
+    sqlite.run("PRAGMA foreign_keys = ON");
+    sqlite.run("PRAGMA busy_timeout = 0");
+    return new Db(sqlite, patience);
+  } catch (error) {
+    sqlite?.close();
+    if (error instanceof OperatorError) throw error;
+    throw new OperatorError(
+      `Cannot open ${file}: ${messageOf(error)}. Run as the user who owns it and check the free disk ` +
+        'space. If the file is damaged, bring back a backup with "appproxy restore FILE".',
+    );
+  }
+}

@@ -1,0 +1,56 @@
+import type { Database } from "bun:sqlite";
+import { rmSync, writeFileSync } from "node:fs";
+import initial from "../../drizzle/0000_initial.sql" with { type: "text" };
+import { OperatorError } from "../errors";
+
+/** In order. A database's `user_version` is how many of them it has had. Never edit a released one. */
+export const MIGRATIONS = [initial];
+
+/** "AppP", which marks a SQLite file as ours. */
+const APPLICATION_ID = 0x41707050;
+
+const pragma = (sqlite: Database, name: string): number =>
+  Number(sqlite.query(`PRAGMA ${name}`).values()[0]?.[0]);
+
+/** The file's data format, 0 if it is empty. Refuses, untouched, a file that this version cannot own. */
+export function checkFormat(sqlite: Database, migrations = MIGRATIONS): number {
+  const version = pragma(sqlite, "user_version");
+  const isEmpty = version === 0 && pragma(sqlite, "schema_version") === 0;
+  if (!isEmpty && pragma(sqlite, "application_id") !== APPLICATION_ID) {
+    throw new OperatorError(`${sqlite.filename} is another program's database. Check the path.`);
+  }
+  if (version > migrations.length) {
+    throw new OperatorError(
+      `${sqlite.filename} was written by a newer AppProxy (data format ${version}; this one knows ` +
+        `${migrations.length}). Nothing was changed. Run the newer version, or restore an older backup.`,
+    );
+  }
+  return version;
+}
+
+/** A consistent copy that only its owner can read. The file must not exist. */
+export function copyDatabase(sqlite: Database, file: string): void {
+  writeFileSync(file, "", { mode: 0o600, flag: "wx" });
+  try {
+    sqlite.run("VACUUM INTO ?", [file]);
+  } catch (error) {
+    rmSync(file);
+    throw error;
+  }
+}
+
+export function migrate(sqlite: Database, now: number, migrations = MIGRATIONS): void {
+  const version = checkFormat(sqlite, migrations);
+  if (version === migrations.length) return;
+  if (version > 0) copyDatabase(sqlite, `${sqlite.filename}.format-${version}.${now}.backup`);
+
+  const apply = sqlite.transaction(() => {
+    // Read again under the lock: another process may have migrated meanwhile.
+    for (const migration of migrations.slice(pragma(sqlite, "user_version"))) {
+      for (const statement of migration.split("--> statement-breakpoint")) sqlite.run(statement);
+    }
+    sqlite.run(`PRAGMA application_id = ${APPLICATION_ID}`);
+    sqlite.run(`PRAGMA user_version = ${migrations.length}`);
+  });
+  apply.immediate();
+}

@@ -1,0 +1,59 @@
+import type { Database } from "bun:sqlite";
+import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { messageOf, OperatorError, Unavailable } from "../errors";
+import { type Db, PATIENCE } from "./database";
+import { copyDatabase } from "./migrations";
+
+/** Makes the data folder, and an empty file in it that only its owner can read. */
+export function createPrivateFile(file: string): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    writeFileSync(file, "", { mode: 0o600 });
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write in ${dirname(file)} (${messageOf(error)}). Give a folder that you own with --data.`,
+    );
+  }
+}
+
+export function flushToDisk(file: string): void {
+  const descriptor = openSync(file, "r+");
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+}
+
+export function backUp(db: Db, file: string): void {
+  if (existsSync(file)) {
+    throw new OperatorError(`${file} already exists. Choose another name, or remove it first.`, "conflict");
+  }
+  try {
+    copyDatabase(db.sqlite, file);
+    flushToDisk(file);
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write the backup to ${file}: ${messageOf(error)}. Check that the folder exists and has room.`,
+    );
+  }
+}
+
+/** Rewrites the file and empties its journal, so that no trace of a deleted row is left in either. */
+export function compact({ sqlite }: Db): void {
+  sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
+  sqlite.run("VACUUM");
+  const [wasBlocked] = sqlite.query("PRAGMA wal_checkpoint(TRUNCATE)").values()[0] ?? [];
+  if (wasBlocked) throw new Unavailable("Another program is reading the database. Close it and try again.");
+}
+
+export function integrityProblems(sqlite: Database): string[] {
+  try {
+    const damage = sqlite.query("PRAGMA integrity_check(5)").values().flat().map(String);
+    const orphans = sqlite.query("PRAGMA foreign_key_check").values().length;
+    return [
+      ...damage.filter((line) => line !== "ok"),
+      ...(orphans ? [`${orphans} rows have lost their parent`] : []),
+    ];
+  } catch (error) {
+    return [messageOf(error)];
+  }
+}

@@ -1,0 +1,125 @@
+// The demo app: a small web client that uses only the public endpoints, as any app would.
+import { Elysia } from "elysia";
+import { createRemoteJWKSet, jwtVerify } from "jose";
+import { messageOf } from "../errors";
+import { Cookies } from "../http/cookies";
+import { readQuery } from "../http/parameters";
+import { seeOther } from "../http/responses";
+import { PATHS } from "../paths";
+import { hashSecret, newSecret } from "../secrets";
+import { appendQuery } from "../urls";
+import { type AppState, appPage } from "./app-page";
+
+export const APP_PATH = "/demo";
+export const APP_SCOPES = ["openid", "profile", "email", "eppn", "school", "courses"];
+
+export interface Credentials {
+  client_id: string;
+  client_secret?: string;
+}
+
+export function appRoutes(url: string, app: Credentials, backEnd: Credentials) {
+  const home = url + APP_PATH;
+  const redirect_uri = `${home}/callback`;
+  const keys = createRemoteJWKSet(new URL(url + PATHS.jwks));
+  const states = new Map<string, AppState>();
+
+  async function post(path: string, { client_id, client_secret }: Credentials, form: Record<string, string>) {
+    const headers = { authorization: `Basic ${btoa(`${client_id}:${client_secret}`)}` };
+    const response = await fetch(url + path, { method: "POST", headers, body: new URLSearchParams(form) });
+    const answer = await response.json();
+    if (!response.ok) throw new Error(`${answer.error}: ${answer.error_description}`);
+    return answer;
+  }
+
+  async function getTokens(form: Record<string, string>, nonce?: string): Promise<AppState["signedIn"]> {
+    const tokens = await post(PATHS.token, app, form);
+    const { payload } = await jwtVerify(tokens.id_token, keys, { issuer: url, audience: app.client_id });
+    if (payload.nonce !== nonce) throw new Error("The ID token has the wrong nonce.");
+    const userInfo = await fetch(url + PATHS.userinfo, {
+      headers: { authorization: `Bearer ${tokens.access_token}` },
+    });
+    return { tokens, idToken: payload, userInfo: await userInfo.json() };
+  }
+
+  /** Each step changes this browser's state, and then shows the page or goes where the step says. */
+  const step =
+    (act: (state: AppState, request: Request) => Promise<Response | undefined>) =>
+    async ({ request }: { request: Request }) => {
+      const cookies = new Cookies(request, url);
+      const id = cookies.get("demo") ?? newSecret();
+      const state = states.get(id) ?? {};
+      states.set(id, state);
+      cookies.set("demo", id);
+      const response = await act(state, request).catch((error) => {
+        state.error = messageOf(error);
+      });
+      return cookies.applyTo(response ?? seeOther(home));
+    };
+
+  const show = step(async (state) => {
+    const page = appPage(url, home, state);
+    state.error = state.notice = undefined;
+    return page;
+  });
+
+  const signIn = step(async (state) => {
+    state.started = { state: newSecret(), nonce: newSecret(), verifier: newSecret() };
+    const { verifier, ...checks } = state.started;
+    return seeOther(
+      appendQuery(url + PATHS.authorization, {
+        response_type: "code",
+        client_id: app.client_id,
+        redirect_uri,
+        scope: APP_SCOPES.join(" "),
+        code_challenge: hashSecret(verifier),
+        code_challenge_method: "S256",
+        ...checks,
+      }),
+    );
+  });
+
+  const callback = step(async (state, request) => {
+    const { code = "", error, error_description, state: returned } = Object.fromEntries(readQuery(request));
+    const { started } = state;
+    state.started = undefined;
+    if (!started || returned !== started.state)
+      throw new Error("This answer is not for the latest sign-in. Try again.");
+    if (error) throw new Error(`${error}: ${error_description}`);
+    const form = { grant_type: "authorization_code", code, redirect_uri, code_verifier: started.verifier };
+    state.signedIn = await getTokens(form, started.nonce);
+    return undefined;
+  });
+
+  const refresh = step(async (state) => {
+    state.signedIn = await getTokens({
+      grant_type: "refresh_token",
+      refresh_token: state.signedIn?.tokens.refresh_token ?? "",
+    });
+    state.notice = "Refreshed: all three tokens are new.";
+    return undefined;
+  });
+
+  const introspect = step(async ({ signedIn }) => {
+    if (signedIn)
+      signedIn.introspection = await post(PATHS.introspection, backEnd, {
+        token: signedIn.tokens.access_token ?? "",
+      });
+    return undefined;
+  });
+
+  const signOut = step(async (state) => {
+    const id_token_hint = state.signedIn?.tokens.id_token;
+    state.signedIn = undefined;
+    return seeOther(appendQuery(url + PATHS.logout, { id_token_hint, post_logout_redirect_uri: home }));
+  });
+
+  const hidden = { parse: "none", detail: { hide: true } } as const;
+  return new Elysia()
+    .get(APP_PATH, show, hidden)
+    .get(`${APP_PATH}/callback`, callback, hidden)
+    .post(`${APP_PATH}/sign-in`, signIn, hidden)
+    .post(`${APP_PATH}/refresh`, refresh, hidden)
+    .post(`${APP_PATH}/introspect`, introspect, hidden)
+    .post(`${APP_PATH}/sign-out`, signOut, hidden);
+}

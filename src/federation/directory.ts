@@ -1,0 +1,199 @@
+// Which IdPs are trusted right now: the entries that count, with the operator's settings laid over them.
+import { and, count, eq, gt, isNull, lt, notExists, or, type SQL, sql } from "drizzle-orm";
+import { alias } from "drizzle-orm/sqlite-core";
+import { type Db, prepared } from "../db/database";
+import { idpEntries, idpSettings, sources } from "../db/schema";
+import { isOneOf } from "../db/statements";
+import type { AttributePolicy } from "../identity/attributes";
+import type { IdpDescriptor, LocalizedText, TrustedSigner } from "../saml/types";
+import { domainTerm, fold } from "./names";
+import type { Source } from "./source-store";
+
+export type IdpSettings = Omit<typeof idpSettings.$inferSelect, "entityId">;
+
+export const DEFAULT_IDP_SETTINGS: IdpSettings = {
+  name: null,
+  scopes: [],
+  attributeNames: [],
+  subjectSource: null,
+  allowSha1: false,
+  blocked: false,
+  clockOffset: null,
+};
+
+export interface School {
+  entityId: string;
+  names: LocalizedText;
+}
+
+export interface Idp extends IdpDescriptor {
+  source: Pick<Source, "id" | "kind" | "name" | "location" | "allowSha1">;
+  validUntil: number | null;
+  settings: IdpSettings;
+}
+
+const better = alias(idpEntries, "better");
+
+/** An expired entry still outranks a later source's: that source must not get to speak for the school. */
+const isTheEntryThatCounts = (orm: Db["orm"]) =>
+  notExists(
+    orm
+      .select({ rank: better.rank })
+      .from(better)
+      .where(and(eq(better.entityId, idpEntries.entityId), lt(better.rank, idpEntries.rank))),
+  );
+
+const selectIdps = (orm: Db["orm"], where: SQL | undefined) =>
+  orm
+    .select({
+      descriptor: idpEntries.descriptor,
+      entryValidUntil: idpEntries.validUntil,
+      sourceValidUntil: sources.validUntil,
+      source: {
+        id: sources.id,
+        kind: sources.kind,
+        name: sources.name,
+        location: sources.location,
+        allowSha1: sources.allowSha1,
+      },
+      settings: idpSettings,
+    })
+    .from(idpEntries)
+    .innerJoin(sources, eq(sources.id, idpEntries.sourceId))
+    .leftJoin(idpSettings, eq(idpSettings.entityId, idpEntries.entityId))
+    .where(and(isTheEntryThatCounts(orm), where));
+
+type IdpRow = ReturnType<ReturnType<typeof selectIdps>["all"]>[number];
+
+/** The operator's own name for a school replaces the metadata's, in every language. */
+const shownNames = (names: LocalizedText, ownName: string | null | undefined) =>
+  ownName ? { und: ownName } : names;
+
+function toIdp({ descriptor, entryValidUntil, sourceValidUntil, source, settings }: IdpRow): Idp {
+  const limits = [entryValidUntil, sourceValidUntil].filter((limit) => limit !== null);
+  return {
+    ...descriptor,
+    names: shownNames(descriptor.names, settings?.name),
+    source,
+    validUntil: limits.length > 0 ? Math.min(...limits) : null,
+    settings: settings ?? DEFAULT_IDP_SETTINGS,
+  };
+}
+
+const byEntityId = prepared((orm) =>
+  selectIdps(orm, eq(idpEntries.entityId, sql.placeholder("entityId"))).prepare(),
+);
+
+/** Also one that is expired or blocked. Sign-ins use `findTrustedIdp`. */
+export function findIdp(db: Db, entityId: string): Idp | undefined {
+  const row = byEntityId(db).get({ entityId });
+  return row && toIdp(row);
+}
+
+export function statusOf({ settings, validUntil }: Idp, now: number): "active" | "blocked" | "expired" {
+  if (settings.blocked) return "blocked";
+  return validUntil !== null && validUntil <= now ? "expired" : "active";
+}
+
+export function findTrustedIdp(db: Db, entityId: string, now: number): Idp | undefined {
+  const idp = findIdp(db, entityId);
+  return idp && statusOf(idp, now) === "active" ? idp : undefined;
+}
+
+export const signerOf = ({ entityId, certificates, settings, source }: Idp): TrustedSigner => ({
+  entityId,
+  certificates,
+  allowSha1: settings.allowSha1 || source.allowSha1,
+});
+
+export const attributePolicyOf = ({ scopes, settings, source }: Idp): AttributePolicy => ({
+  scopes: [...scopes, ...settings.scopes.map((value) => ({ value, regexp: false }))],
+  vouchedFor: source.kind === "idp",
+  attributeNames: settings.attributeNames,
+});
+
+export interface SchoolFilter {
+  /** Leaves out those that are blocked or expired at this time. */
+  trustedAt?: number;
+  /** Unless empty, only these. */
+  among?: string[];
+  sourceId?: number;
+  /** Words that must all occur in the name or a domain. */
+  search?: string;
+  domain?: string;
+  /** Only those that the operator added or set up, or that someone has signed in with. */
+  inUse?: boolean;
+  /** Only those from a federation for which neither it nor the operator names a domain. */
+  withoutScope?: boolean;
+}
+
+const MAX_SEARCH_WORDS = 8;
+
+const hasNoScope = and(
+  eq(sources.kind, "federation"),
+  sql`instr(${idpEntries.searchText}, '@') = 0`,
+  sql`coalesce(json_array_length(${idpSettings.scopes}), 0) = 0`,
+);
+
+function matching(db: Db, filter: SchoolFilter): SQL | undefined {
+  const { trustedAt, among, sourceId, search, domain, inUse, withoutScope } = filter;
+  const own = search || domain ? listIdpSettings(db) : [];
+  const contains = (term: string) =>
+    or(
+      sql`instr(${idpEntries.searchText}, ${term})`,
+      isOneOf(
+        idpEntries.entityId,
+        own
+          .filter(({ name, scopes }) => (fold(name ?? "") + scopes.map(domainTerm).join("")).includes(term))
+          .map(({ entityId }) => entityId),
+      ),
+    );
+  const words = fold(search ?? "")
+    .split(/\s+/)
+    .filter(Boolean)
+    .slice(0, MAX_SEARCH_WORDS);
+  const isValid = (column: typeof idpEntries.validUntil | typeof sources.validUntil) =>
+    trustedAt === undefined ? undefined : or(isNull(column), gt(column, trustedAt));
+  return and(
+    ...words.map(contains),
+    domain ? contains(domainTerm(domain)) : undefined,
+    among?.length ? isOneOf(idpEntries.entityId, among) : undefined,
+    sourceId === undefined ? undefined : eq(idpEntries.sourceId, sourceId),
+    inUse ? or(eq(sources.kind, "idp"), sql`${idpSettings.entityId} IS NOT NULL`) : undefined,
+    withoutScope ? hasNoScope : undefined,
+    isValid(idpEntries.validUntil),
+    isValid(sources.validUntil),
+    trustedAt === undefined ? undefined : sql`${idpSettings.blocked} IS NOT 1`,
+  );
+}
+
+export const listIdps = (db: Db, filter: SchoolFilter = {}, limit = -1): Idp[] =>
+  selectIdps(db.orm, matching(db, filter)).limit(limit).all().map(toIdp);
+
+const selectSchools = (db: Db, filter: SchoolFilter) =>
+  db.orm
+    .select({ entityId: idpEntries.entityId, names: idpEntries.names, ownName: idpSettings.name })
+    .from(sources)
+    .crossJoin(idpEntries)
+    .leftJoin(idpSettings, eq(idpSettings.entityId, idpEntries.entityId))
+    .where(and(eq(idpEntries.sourceId, sources.id), matching(db, filter), isTheEntryThatCounts(db.orm)));
+
+/** Names only, so it stays quick with ten thousand schools. */
+export const findSchools = (db: Db, filter: SchoolFilter, limit: number): School[] =>
+  selectSchools(db, filter)
+    .limit(limit)
+    .all()
+    .map(({ entityId, names, ownName }) => ({ entityId, names: shownNames(names, ownName) }));
+
+export const countSchools = (db: Db, filter: SchoolFilter): number =>
+  db.orm.select({ count: count() }).from(selectSchools(db, filter).as("schools")).get()?.count ?? 0;
+
+export const listIdpSettings = (db: Db) => db.orm.select().from(idpSettings).all();
+
+export function saveIdpSettings(db: Db, entityId: string, changes: Partial<IdpSettings>): void {
+  db.orm
+    .insert(idpSettings)
+    .values({ entityId, ...changes })
+    .onConflictDoUpdate({ target: idpSettings.entityId, set: { entityId, ...changes } })
+    .run();
+}

@@ -1,0 +1,183 @@
+import type { XmlElement } from "libxml2-wasm";
+import { OperatorError, quoted } from "../errors";
+import type { Scope } from "../identity/attributes";
+import { BINDINGS, NS } from "../saml/names";
+import type { Endpoint, IdpDescriptor, LocalizedText } from "../saml/types";
+import { parseDateTime, parseDuration } from "../saml/xml-time";
+import { isWebUrl } from "../urls";
+import { attribute, childElements, children, is } from "./document";
+import { asCertificate } from "./file-kind";
+
+export interface ListedIdp {
+  descriptor: IdpDescriptor;
+  /** The earliest validUntil below the document's root. */
+  validUntil: number | null;
+}
+
+/** What one metadata document says. */
+export interface Listing {
+  name?: string;
+  validUntil: number | null;
+  publishedAt: number | null;
+  cacheDuration: number | null;
+  idps: ListedIdp[];
+  /** IdPs that are listed but cannot be used. */
+  broken: { entityId: string; problem: string }[];
+  serviceProviders: number;
+  saml1Idps: number;
+}
+
+const MAX_NAME_LENGTH = 200;
+
+const isTrue = (value: string | undefined) => value === "true" || value === "1";
+
+function timeAttribute(element: XmlElement | undefined, name: string): number | null {
+  const text = attribute(element, name);
+  if (text === undefined) return null;
+  const time = parseDateTime(text);
+  if (Number.isNaN(time))
+    throw new OperatorError(`The metadata's ${name}, ${quoted(text)}, is not a valid time.`);
+  return time;
+}
+
+function earliest(times: (number | null | undefined)[]): number | null {
+  const known = times.filter((time) => time != null);
+  return known.length > 0 ? Math.min(...known) : null;
+}
+
+function localized(elements: XmlElement[]): LocalizedText | undefined {
+  const entries = elements
+    .map((element) => [
+      element
+        .attr("lang", "xml")
+        ?.value.toLowerCase()
+        .match(/^[a-z]{2,3}\b/)?.[0] ?? "und",
+      element.content
+        .replace(/[\s\p{Cc}]+/gu, " ")
+        .trim()
+        .slice(0, MAX_NAME_LENGTH),
+    ])
+    .filter(([, text]) => text);
+  // Of two in one language, the first counts.
+  const firsts = entries.filter(
+    ([language], index) => entries.findIndex(([other]) => other === language) === index,
+  );
+  return firsts.length > 0 ? Object.fromEntries(firsts) : undefined;
+}
+
+/** Redirect where it is offered, else POST. Only web addresses count, since a browser is sent there. */
+function endpoint(services: XmlElement[]): Endpoint | undefined {
+  const usable = (address = "") => (isWebUrl(address) && /^[!-"$-~]+$/.test(address) ? address : undefined);
+  for (const binding of ["redirect", "post"] as const) {
+    for (const service of services.filter((element) => attribute(element, "Binding") === BINDINGS[binding])) {
+      const location = usable(attribute(service, "Location"));
+      if (location)
+        return { binding, location, responseLocation: usable(attribute(service, "ResponseLocation")) };
+    }
+  }
+}
+
+function signingCertificates(keys: XmlElement[]): string[] {
+  const certificates = keys
+    .filter((key) => (attribute(key, "use") ?? "signing") === "signing")
+    .flatMap((key) => children(key, "ds:KeyInfo", "ds:X509Data", "ds:X509Certificate"))
+    .flatMap((element) => asCertificate(Buffer.from(element.content, "base64")) ?? []);
+  return [...new Set(certificates)];
+}
+
+function scope(element: XmlElement): Scope {
+  const value = element.content.trim();
+  const regexp = isTrue(attribute(element, "regexp"));
+  try {
+    if (regexp) new RegExp(value);
+  } catch {
+    throw new OperatorError(`Its scope ${quoted(value)} is not a valid regular expression.`);
+  }
+  return { value, regexp };
+}
+
+function describeIdp(entityId: string, entity: XmlElement, role: XmlElement): IdpDescriptor {
+  if (!/^[^\p{Cc}]{1,1024}$/u.test(entityId)) throw new OperatorError("It has no valid entityID.");
+  const parts = childElements(role);
+  const named = (name: `md:${string}`) => parts.filter((part) => is(part, name));
+
+  const singleSignOn = endpoint(named("md:SingleSignOnService"));
+  if (!singleSignOn) {
+    throw new OperatorError(
+      "It has no sign-in address (SingleSignOnService) for HTTP-Redirect or HTTP-POST.",
+    );
+  }
+  const certificates = signingCertificates(named("md:KeyDescriptor"));
+  if (certificates.length === 0) throw new OperatorError("It has no readable signing certificate.");
+
+  const extensions = [...named("md:Extensions"), ...children(entity, "md:Extensions")];
+  const inExtensions = (...path: Parameters<typeof is>[1][]) =>
+    extensions.flatMap((part) => children(part, ...path));
+  return {
+    entityId,
+    names:
+      localized(inExtensions("mdui:UIInfo", "mdui:DisplayName")) ??
+      localized(children(entity, "md:Organization", "md:OrganizationDisplayName")) ??
+      localized(children(entity, "md:Organization", "md:OrganizationName")) ??
+      {},
+    singleSignOn,
+    singleLogout: endpoint(named("md:SingleLogoutService")),
+    certificates,
+    wantsSignedRequests: isTrue(attribute(role, "WantAuthnRequestsSigned")),
+    scopes: inExtensions("shibmd:Scope")
+      .map(scope)
+      .filter(({ value }) => value),
+  };
+}
+
+/** `enclosing` is the entity and the groups around it, without the root. */
+function addEntity(listing: Listing, entity: XmlElement, enclosing: XmlElement[]): void {
+  const roles = children(entity, "md:IDPSSODescriptor");
+  const role = roles.find((role) =>
+    attribute(role, "protocolSupportEnumeration")?.split(/\s+/).includes(NS.samlp),
+  );
+  if (!role) {
+    if (roles.length > 0) listing.saml1Idps++;
+    else if (children(entity, "md:SPSSODescriptor").length > 0) listing.serviceProviders++;
+    return;
+  }
+  const entityId = attribute(entity, "entityID") ?? "";
+  try {
+    const validUntil = earliest([...enclosing, role].map((element) => timeAttribute(element, "validUntil")));
+    listing.idps.push({ descriptor: describeIdp(entityId, entity, role), validUntil });
+  } catch (error) {
+    if (!(error instanceof OperatorError)) throw error;
+    listing.broken.push({ entityId, problem: error.message });
+  }
+}
+
+/** Follows only the schema's own path, so an entity hidden inside another's extensions is never read. */
+function addMembers(listing: Listing, element: XmlElement, enclosing: XmlElement[]): void {
+  const cacheDuration = parseDuration(attribute(element, "cacheDuration") ?? "");
+  listing.cacheDuration = earliest([listing.cacheDuration, cacheDuration]);
+  if (is(element, "md:EntityDescriptor")) {
+    addEntity(listing, element, enclosing);
+    return;
+  }
+  for (const member of childElements(element)) {
+    if (is(member, "md:EntityDescriptor") || is(member, "md:EntitiesDescriptor")) {
+      addMembers(listing, member, [...enclosing, member]);
+    }
+  }
+}
+
+export function readListing(root: XmlElement): Listing {
+  const [publication] = children(root, "md:Extensions", "mdrpi:PublicationInfo");
+  const listing: Listing = {
+    name: attribute(root, "Name")?.slice(0, MAX_NAME_LENGTH),
+    validUntil: timeAttribute(root, "validUntil"),
+    publishedAt: timeAttribute(publication, "creationInstant"),
+    cacheDuration: null,
+    idps: [],
+    broken: [],
+    serviceProviders: 0,
+    saml1Idps: 0,
+  };
+  addMembers(listing, root, []);
+  return listing;
+}

@@ -1,0 +1,36 @@
+import type { LocalizedText } from "../saml/types";
+
+/** Letters that Unicode does not take apart into a base letter and an accent. */
+const PLAIN_LETTERS: Record<string, string> = {
+  ø: "o",
+  æ: "a",
+  ß: "ss",
+  đ: "d",
+  ð: "d",
+  ł: "l",
+  ŋ: "n",
+  ŧ: "t",
+};
+
+/** Text without case or accents, so that "akerskolan" finds "Åkerskolan". */
+export const fold = (text: string): string =>
+  text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/\p{M}/gu, "")
+    .replace(/[øæßđðłŋŧ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter);
+
+export const hostOf = (entityId: string): string => URL.parse(entityId)?.host || entityId;
+
+/** The name in the reader's language, else in one they may know, else the IdP's host. */
+export const nameIn = (
+  language: string,
+  { names, entityId }: { names: LocalizedText; entityId: string },
+): string => names[language] ?? names.en ?? names.sv ?? Object.values(names)[0] ?? hostOf(entityId);
+
+/** How a domain stands in the search text, so that it can also be matched whole. */
+export const domainTerm = (domain: string): string => ` @${fold(domain)} `;
+
+export const searchTextOf = (entityId: string, names: LocalizedText, domains: string[]): string =>
+  fold([...new Set([...Object.values(names), hostOf(entityId)])].join(" ")).replaceAll("@", " ") +
+  domains.map(domainTerm).join("");

@@ -1,0 +1,76 @@
+import type { Static, TObject } from "@sinclair/typebox";
+import { BadRequest } from "./errors";
+
+export const OAUTH_REQUEST_LIMIT = 16 * 1024;
+
+/** The largest request of any kind: metadata that an operator uploads. */
+export const MAX_UPLOAD_BYTES = 20 * 1024 * 1024;
+
+const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(;|$)/i;
+
+const tooLarge = (limit: number) =>
+  new BadRequest(`The request is larger than ${Math.round(limit / 1024)} KB.`, 413);
+
+export const hasForm = (request: Request): boolean =>
+  FORM_TYPE.test(request.headers.get("content-type") ?? "");
+
+/** Reads no further than the limit, whether or not the sender declared a length. */
+export async function readBody(request: Request, limit: number): Promise<Buffer> {
+  const declared = request.headers.get("content-length");
+  if (Number(declared) > limit) throw tooLarge(limit);
+  if (declared !== null) return Buffer.from(await request.arrayBuffer());
+
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of request.body ?? []) {
+    length += chunk.length;
+    if (length > limit) throw tooLarge(limit);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readForm(request: Request, limit = OAUTH_REQUEST_LIMIT): Promise<URLSearchParams> {
+  if (!hasForm(request)) {
+    throw new BadRequest("Send the parameters as a form, with type application/x-www-form-urlencoded.");
+  }
+  return new URLSearchParams((await readBody(request, limit)).toString());
+}
+
+/** The query exactly as it was sent. */
+export function rawQuery(request: Request): string {
+  const start = request.url.indexOf("?");
+  return start < 0 ? "" : request.url.slice(start + 1);
+}
+
+export function readQuery(request: Request): URLSearchParams {
+  const query = rawQuery(request);
+  if (query.length > OAUTH_REQUEST_LIMIT) throw tooLarge(OAUTH_REQUEST_LIMIT);
+  return new URLSearchParams(query);
+}
+
+/** For endpoints that take the same parameters by GET and by POST. */
+export const readQueryOrForm = async (request: Request): Promise<URLSearchParams> =>
+  request.method === "POST" ? readForm(request) : readQuery(request);
+
+/** RFC 6749 §3.1: an empty parameter is absent, and a repeated one is an error. */
+export function single(parameters: URLSearchParams, name: string): string | undefined {
+  const values = parameters.getAll(name);
+  if (values.length > 1) throw new BadRequest(`The parameter ${name} is repeated.`);
+  return values[0] || undefined;
+}
+
+/**
+ * The parameters that a schema of strings names; others are ignored. Elysia's own parsing cannot serve
+ * here, because it hides repeats.
+ */
+export function pick<Schema extends TObject>(schema: Schema, parameters: URLSearchParams): Static<Schema> {
+  const picked: Record<string, string | undefined> = {};
+  for (const name in schema.properties) picked[name] = single(parameters, name);
+  const missing = schema.required?.find((name: string) => picked[name] === undefined);
+  if (missing) throw new BadRequest(`The parameter ${missing} is missing.`);
+  return picked as Static<Schema>;
+}
+
+/** A space-separated parameter such as `scope`. */
+export const words = (text: string | undefined): string[] => [...new Set(text?.split(" ").filter(Boolean))];

@@ -1,0 +1,13 @@
+export const NO_STORE = { "cache-control": "no-store", pragma: "no-cache" };
+
+const JSON_HEADERS = { "content-type": "application/json", "x-content-type-options": "nosniff", ...NO_STORE };
+
+export const json = (body: unknown, status = 200, headers?: Record<string, string>): Response =>
+  new Response(JSON.stringify(body), {
+    status,
+    headers: headers ? { ...JSON_HEADERS, ...headers } : JSON_HEADERS,
+  });
+
+/** Not `Response.redirect`, which would normalize the address. */
+export const seeOther = (location: string): Response =>
+  new Response(null, { status: 303, headers: { location, "referrer-policy": "no-referrer", ...NO_STORE } });

@@ -1,0 +1,137 @@
+const SOAP_CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/";
+const MICROSOFT_CLAIMS = "http://schemas.microsoft.com/identity/claims/";
+const SAML_ATTRIBUTE = "urn:oasis:names:tc:SAML:attribute:";
+const MACE_PREFIX = "urn:mace:dir:attribute-def:";
+
+/** Each attribute that we read, with the URIs it is sent as. The first is the one that metadata asks for. */
+export const ATTRIBUTES = {
+  givenName: ["urn:oid:2.5.4.42", `${SOAP_CLAIMS}givenname`],
+  sn: ["urn:oid:2.5.4.4", `${SOAP_CLAIMS}surname`],
+  displayName: ["urn:oid:2.16.840.1.113730.3.1.241", `${MICROSOFT_CLAIMS}displayname`],
+  mail: ["urn:oid:0.9.2342.19200300.100.1.3", `${SOAP_CLAIMS}emailaddress`],
+  mobile: ["urn:oid:0.9.2342.19200300.100.1.41"],
+  telephoneNumber: ["urn:oid:2.5.4.20"],
+  street: ["urn:oid:2.5.4.9"],
+  postOfficeBox: ["urn:oid:2.5.4.18"],
+  postalCode: ["urn:oid:2.5.4.17"],
+  l: ["urn:oid:2.5.4.7"],
+  c: ["urn:oid:2.5.4.6"],
+  eduPersonPrincipalName: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.6"],
+  eduPersonScopedAffiliation: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.9"],
+  eduPersonEntitlement: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.7"],
+  o: ["urn:oid:2.5.4.10"],
+  norEduOrgNIN: ["urn:oid:1.3.6.1.4.1.2428.90.1.12"],
+  sisSchoolUnitCode: ["urn:oid:1.2.752.194.10.2.4"],
+  sisSchoolGrade: ["urn:oid:1.2.752.194.10.2.2"],
+  // Published attribute maps disagree about this OID.
+  sisOrgDepartment: ["urn:oid:1.2.752.194.10.2.3", "urn:oid:1.2.752.194.10.3"],
+  sisSchoolCourseStudent: ["urn:oid:1.2.752.194.10.2.5"],
+  sisSchoolCourseTeacher: ["urn:oid:1.2.752.194.10.2.6"],
+  norEduPersonNIN: ["urn:oid:1.3.6.1.4.1.2428.90.1.5"],
+  norEduPersonBirthDate: ["urn:oid:1.3.6.1.4.1.2428.90.1.3"],
+  schacGender: ["urn:oid:1.3.6.1.4.1.25178.1.2.2"],
+  sisLegalGuardianFor: ["urn:oid:1.2.752.194.10.2.1"],
+  "pairwise-id": [`${SAML_ATTRIBUTE}pairwise-id`],
+  "subject-id": [`${SAML_ATTRIBUTE}subject-id`],
+  objectidentifier: [`${MICROSOFT_CLAIMS}objectidentifier`],
+  eduPersonTargetedID: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.10"],
+} as const;
+
+export type AttributeName = keyof typeof ATTRIBUTES;
+export type Attributes = Partial<Record<AttributeName, string[]>>;
+
+export const ATTRIBUTE_NAMES = Object.keys(ATTRIBUTES) as AttributeName[];
+
+const SCOPED: AttributeName[] = [
+  "eduPersonPrincipalName",
+  "eduPersonScopedAffiliation",
+  "pairwise-id",
+  "subject-id",
+];
+
+const BY_SENT_NAME = new Map(
+  ATTRIBUTE_NAMES.flatMap((name) =>
+    [name, MACE_PREFIX + name, ...ATTRIBUTES[name]].map((sent) => [sent.toLowerCase(), name] as const),
+  ),
+);
+
+export const attributeNamed = (sentName: string): AttributeName | undefined =>
+  BY_SENT_NAME.get(sentName.toLowerCase());
+
+export interface SentAttribute {
+  name: string;
+  values: string[];
+}
+
+/** A domain that an IdP may speak for, or a regular expression for such domains. */
+export interface Scope {
+  value: string;
+  regexp: boolean;
+}
+
+export interface AttributePolicy {
+  scopes: Scope[];
+  /** The operator added this IdP directly, so without scopes its values are believed. */
+  vouchedFor: boolean;
+  attributeNames: [sentName: string, attribute: AttributeName][];
+}
+
+export const DROP_REASONS = {
+  unknown_name: "AppProxy does not know this name. To use it, map it to a known attribute for this school.",
+  not_scoped: "The value must have exactly one @. Correct it at the IdP.",
+  foreign_scope: "The domain after @ is not one of this school's. If it is theirs, add it as a scope.",
+  no_scope: "The federation lists no domain for this school, so apps do not get it until you set a scope.",
+};
+
+export interface DroppedValues extends SentAttribute {
+  reason: keyof typeof DROP_REASONS;
+}
+
+export interface ReadAttributes {
+  /** What may become claims. */
+  releasable: Attributes;
+  /** What may be the source of `sub`: the above, and scoped values that nothing vouches for. */
+  identifying: Attributes;
+  dropped: DroppedValues[];
+}
+
+const MAX_DOMAIN_LENGTH = 253;
+
+function isInScope(domain: string, { value, regexp }: Scope): boolean {
+  if (!regexp) return domain.toLowerCase() === value.toLowerCase();
+  return domain.length <= MAX_DOMAIN_LENGTH && new RegExp(`^(?:${value})$`, "i").test(domain);
+}
+
+function scopeFault(value: string, policy: AttributePolicy): DroppedValues["reason"] | undefined {
+  const domain = value.match(/^[^@]+@([^@]+)$/)?.[1];
+  if (!domain) return "not_scoped";
+  if (policy.scopes.length === 0) return policy.vouchedFor ? undefined : "no_scope";
+  return policy.scopes.some((scope) => isInScope(domain, scope)) ? undefined : "foreign_scope";
+}
+
+/** The operator's mapping for this school wins over the standard names. */
+export const resolveName = (sentName: string, policy: AttributePolicy): AttributeName | undefined =>
+  policy.attributeNames.find(([name]) => name.toLowerCase() === sentName.toLowerCase())?.[1] ??
+  attributeNamed(sentName);
+
+function merge(attributes: Attributes, name: AttributeName, values: string[]): void {
+  if (values.length > 0) attributes[name] = [...new Set([...(attributes[name] ?? []), ...values])];
+}
+
+export function readAttributes(sent: SentAttribute[], policy: AttributePolicy): ReadAttributes {
+  const result: ReadAttributes = { releasable: {}, identifying: {}, dropped: [] };
+  for (const [sentName, elements] of Map.groupBy(sent, ({ name }) => name)) {
+    const name = resolveName(sentName, policy);
+    const texts = elements.flatMap(({ values }) => values.map((value) => value.trim())).filter(Boolean);
+    const byFault = Map.groupBy(texts, (value) => {
+      if (!name) return "unknown_name";
+      return SCOPED.includes(name) ? scopeFault(value, policy) : undefined;
+    });
+    for (const [reason, values] of byFault) {
+      if (reason) result.dropped.push({ name: sentName, values, reason });
+      if (name && !reason) merge(result.releasable, name, values);
+      if (name && (!reason || reason === "no_scope")) merge(result.identifying, name, values);
+    }
+  }
+  return result;
+}

@@ -1,0 +1,129 @@
+import type { AttributeName, Attributes } from "./attributes";
+
+export type ClaimValue = string | string[] | Record<string, string>;
+export type Claims = Record<string, ClaimValue>;
+
+export interface ClaimRule {
+  from: AttributeName[];
+  shape: "text" | "list" | "address";
+  read: (attributes: Attributes) => ClaimValue | undefined;
+}
+
+const first = (attributes: Attributes, name: AttributeName) => attributes[name]?.[0];
+
+const text = (...from: AttributeName[]): ClaimRule => ({
+  from,
+  shape: "text",
+  read: (attributes) => from.map((name) => first(attributes, name)).find(Boolean),
+});
+
+const list = (name: AttributeName): ClaimRule => ({
+  from: [name],
+  shape: "list",
+  read: (attributes) => attributes[name],
+});
+
+const converted = (name: AttributeName, convert: (value: string) => string | undefined): ClaimRule => ({
+  from: [name],
+  shape: "text",
+  read: (attributes) => convert(first(attributes, name) ?? ""),
+});
+
+const joined = (attributes: Attributes, names: AttributeName[], separator: string) =>
+  names.flatMap((name) => first(attributes, name) ?? []).join(separator) || undefined;
+
+const fullName: ClaimRule = {
+  from: ["displayName", "givenName", "sn"],
+  shape: "text",
+  read: (attributes) => first(attributes, "displayName") ?? joined(attributes, ["givenName", "sn"], " "),
+};
+
+/** OpenID Connect Core §5.1.1 */
+const address: ClaimRule = {
+  from: ["street", "postOfficeBox", "postalCode", "l", "c"],
+  shape: "address",
+  read(attributes) {
+    const parts = Object.entries({
+      street_address: joined(attributes, ["street", "postOfficeBox"], "\n"),
+      postal_code: first(attributes, "postalCode"),
+      locality: first(attributes, "l"),
+      country: first(attributes, "c"),
+    }).filter((part): part is [string, string] => part[1] !== undefined);
+    return parts.length > 0 ? Object.fromEntries(parts) : undefined;
+  },
+};
+
+function isoDate(value: string): string | undefined {
+  const date = value
+    .match(/^(\d{4})-?(\d\d)-?(\d\d)$/)
+    ?.slice(1)
+    .join("-");
+  // The round trip refuses a day that the month does not have.
+  return date && new Date(date).toJSON()?.startsWith(date) ? date : undefined;
+}
+
+const GENDERS = new Map([
+  ["1", "male"],
+  ["2", "female"],
+]);
+
+/** Which claims each scope releases, and which attributes they are made from. */
+export const CLAIMS_BY_SCOPE = {
+  profile: { given_name: text("givenName"), family_name: text("sn"), name: fullName },
+  email: { email: text("mail") },
+  phone: { phone_number: text("mobile", "telephoneNumber") },
+  address: { address },
+  eppn: { eduperson_principal_name: text("eduPersonPrincipalName") },
+  school: {
+    eduperson_scoped_affiliation: list("eduPersonScopedAffiliation"),
+    eduperson_entitlement: list("eduPersonEntitlement"),
+    organization: text("o"),
+    organization_number: text("norEduOrgNIN"),
+    school_unit_codes: list("sisSchoolUnitCode"),
+    school_grade: text("sisSchoolGrade"),
+    departments: list("sisOrgDepartment"),
+  },
+  courses: {
+    courses_as_student: list("sisSchoolCourseStudent"),
+    courses_as_teacher: list("sisSchoolCourseTeacher"),
+  },
+  personal: {
+    personal_identity_number: text("norEduPersonNIN"),
+    birthdate: converted("norEduPersonBirthDate", isoDate),
+    gender: converted("schacGender", (code) => GENDERS.get(code)),
+    legal_guardian_for: list("sisLegalGuardianFor"),
+  },
+} satisfies Record<string, Record<string, ClaimRule>>;
+
+export type ClaimScope = keyof typeof CLAIMS_BY_SCOPE;
+
+export const CLAIM_SCOPES = Object.keys(CLAIMS_BY_SCOPE) as ClaimScope[];
+
+const RULES = new Map<string, [string, ClaimRule][]>(
+  CLAIM_SCOPES.map((scope) => [scope, Object.entries(CLAIMS_BY_SCOPE[scope])]),
+);
+
+export const claimRulesFor = (scopes: readonly string[]): [claim: string, rule: ClaimRule][] =>
+  scopes.flatMap((scope) => RULES.get(scope) ?? []);
+
+function collect(
+  scopes: readonly string[],
+  find: (claim: string, rule: ClaimRule) => ClaimValue | undefined,
+) {
+  const claims: Claims = {};
+  for (const [claim, rule] of claimRulesFor(scopes)) {
+    const value = find(claim, rule);
+    if (value !== undefined) claims[claim] = value;
+  }
+  return claims;
+}
+
+export const claimsFrom = (attributes: Attributes, scopes: readonly string[]): Claims =>
+  collect(scopes, (_, rule) => rule.read(attributes));
+
+export const narrowClaims = (claims: Claims, scopes: readonly string[]): Claims =>
+  collect(scopes, (claim) => claims[claim]);
+
+export const attributesFor = (scopes: readonly string[]): AttributeName[] => [
+  ...new Set(claimRulesFor(scopes).flatMap(([, rule]) => rule.from)),
+];

@@ -1,0 +1,43 @@
+import "reflect-metadata";
+import { KeyObject } from "node:crypto";
+import { X509CertificateGenerator } from "@peculiar/x509";
+import { calculateJwkThumbprint } from "jose";
+import { DAY } from "../time";
+
+export interface NewKey {
+  id: string;
+  privateKey: string;
+  publicKey: string;
+  createdAt: number;
+}
+
+const CERTIFICATE_LIFE = 3650 * DAY;
+
+async function generateRsa(modulusLength: number, now: number) {
+  const pair = await crypto.subtle.generateKey(
+    { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256", modulusLength, publicExponent: new Uint8Array([1, 0, 1]) },
+    true,
+    ["sign", "verify"],
+  );
+  const key: NewKey = {
+    id: await calculateJwkThumbprint(pair.publicKey),
+    privateKey: KeyObject.from(pair.privateKey).export({ type: "pkcs8", format: "pem" }).toString(),
+    publicKey: KeyObject.from(pair.publicKey).export({ type: "spki", format: "pem" }).toString(),
+    createdAt: now,
+  };
+  return { pair, key };
+}
+
+export const generateOidcKey = async (now: number): Promise<NewKey> => (await generateRsa(2048, now)).key;
+
+/** Longer than the OIDC key, because schools and federations keep a SAML key for years. */
+export async function generateSamlKey(commonName: string, now: number, bits = 3072): Promise<NewKey> {
+  const { pair, key } = await generateRsa(bits, now);
+  const certificate = await X509CertificateGenerator.createSelfSigned({
+    name: [{ CN: [commonName.slice(0, 64)] }],
+    notBefore: new Date(now - DAY),
+    notAfter: new Date(now + CERTIFICATE_LIFE),
+    keys: pair,
+  });
+  return { ...key, publicKey: certificate.toString("pem") };
+}

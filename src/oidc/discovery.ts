@@ -1,0 +1,52 @@
+import { CLAIM_SCOPES, claimRulesFor } from "../identity/claims";
+import { PATHS } from "../paths";
+import { PROMPTS } from "./authorization-request";
+import { SCOPES } from "./scopes";
+import { GRANT_TYPES } from "./token-endpoint";
+
+const SECRET_METHODS = ["client_secret_basic", "client_secret_post"];
+const PROTOCOL_CLAIMS = [
+  "iss",
+  "sub",
+  "aud",
+  "exp",
+  "iat",
+  "auth_time",
+  "nonce",
+  "at_hash",
+  "acr",
+  "idp",
+  "sid",
+];
+
+/** OpenID Connect Discovery §3. It advertises exactly what works. */
+export const providerMetadata = (issuer: string) => ({
+  issuer,
+  authorization_endpoint: issuer + PATHS.authorization,
+  token_endpoint: issuer + PATHS.token,
+  userinfo_endpoint: issuer + PATHS.userinfo,
+  jwks_uri: issuer + PATHS.jwks,
+  introspection_endpoint: issuer + PATHS.introspection,
+  revocation_endpoint: issuer + PATHS.revocation,
+  end_session_endpoint: issuer + PATHS.logout,
+  service_documentation: issuer + PATHS.swagger,
+  scopes_supported: SCOPES,
+  claims_supported: [...PROTOCOL_CLAIMS, ...claimRulesFor(CLAIM_SCOPES).map(([claim]) => claim)],
+  response_types_supported: ["code"],
+  response_modes_supported: ["query"],
+  grant_types_supported: GRANT_TYPES,
+  subject_types_supported: ["pairwise"],
+  id_token_signing_alg_values_supported: ["RS256"],
+  code_challenge_methods_supported: ["S256"],
+  prompt_values_supported: PROMPTS,
+  ui_locales_supported: ["sv", "en"],
+  token_endpoint_auth_methods_supported: [...SECRET_METHODS, "none"],
+  revocation_endpoint_auth_methods_supported: [...SECRET_METHODS, "none"],
+  introspection_endpoint_auth_methods_supported: SECRET_METHODS,
+  claims_parameter_supported: false,
+  request_parameter_supported: false,
+  request_uri_parameter_supported: false,
+  authorization_response_iss_parameter_supported: true,
+  backchannel_logout_supported: true,
+  backchannel_logout_session_supported: true,
+});

@@ -1,0 +1,90 @@
+import type { Context } from "../context";
+import { hashKey } from "../instance/key-store";
+import { matchesHash } from "../secrets";
+import { MINUTE } from "../time";
+import type { Client } from "./client-store";
+import { OAuthError } from "./errors";
+import { findGrant, findTokens, type Grant, type TokenRow, updateTokens } from "./grant-store";
+import { grantedScopes } from "./scopes";
+import { derivedToken, type Locator, locatorOf } from "./token-format";
+import {
+  accessTokenLife,
+  grantEnd,
+  type Issued,
+  issueTokens,
+  revokeForReuse,
+  type TokenSecrets,
+} from "./tokens";
+
+/** Phones lose answers and send requests twice. */
+const RETRY_WINDOW = 10 * MINUTE;
+
+/** Every used token is remembered, so an app that refreshes in a loop must be stopped somewhere. */
+const MAX_REFRESHES = 100_000;
+
+export interface RefreshRequest {
+  refreshToken: string;
+  scopes: string[];
+}
+
+function findByRefreshToken({ db }: Context, token: string, client: Client) {
+  const locator = locatorOf(token);
+  const row = locator && findTokens(db, locator);
+  const grant = row && matchesHash(token, row.refreshHash) ? findGrant(db, row.grantId) : undefined;
+  if (!row || grant?.clientId !== client.id) {
+    throw new OAuthError(
+      "invalid_grant",
+      "The refresh token is unknown, revoked or another client's. Sign in again.",
+    );
+  }
+  return { row, grant };
+}
+
+/** RFC 6749 §6. A scope that was dropped at sign-in is dropped again: apps repeat what they first asked for. */
+function checkScopes(asked: string[], grant: Grant, client: Client): string[] {
+  if (asked.length === 0) return grant.scopes;
+  const scopes = grantedScopes(asked, client.scopes);
+  if (scopes.length === 0 || scopes.some((scope) => !grant.scopes.includes(scope))) {
+    throw new OAuthError("invalid_scope", "A refresh cannot add to the scopes granted at sign-in.");
+  }
+  return scopes;
+}
+
+function successorSecrets({ db }: Context, at: Locator, predecessor: string): TokenSecrets {
+  const key = hashKey(db, "token");
+  return {
+    accessToken: derivedToken(at, key, "access", predecessor),
+    refreshToken: derivedToken(at, key, "refresh", predecessor),
+  };
+}
+
+function isRetry({ db, clock }: Context, successor: TokenRow): boolean {
+  const isUnused = !findTokens(db, { grantId: successor.grantId, serial: successor.serial + 1 });
+  return isUnused && clock() - successor.issuedAt <= RETRY_WINDOW;
+}
+
+/** The same tokens again. An access token that was revoked meanwhile stays revoked. */
+function repeatAnswer(context: Context, grant: Grant, successor: TokenRow, secrets: TokenSecrets): Issued {
+  const accessExpiresAt = context.clock() + accessTokenLife(context);
+  updateTokens(context.db, successor, { accessExpiresAt });
+  return { ...secrets, grant, row: { ...successor, accessExpiresAt } };
+}
+
+/** RFC 6749 §6, with rotation. Reuse is returned, not thrown, so that the revocation is committed. */
+export function refresh(context: Context, request: RefreshRequest, client: Client): Issued | OAuthError {
+  const { row, grant } = findByRefreshToken(context, request.refreshToken, client);
+  const next = { grantId: grant.id, serial: row.serial + 1 };
+  const successor = findTokens(context.db, next);
+  if (successor && !isRetry(context, successor)) return revokeForReuse(context, grant, "refresh token");
+
+  const usableUntil = Math.min((successor ?? row).refreshExpiresAt, grantEnd(client, grant));
+  if (usableUntil <= context.clock() || next.serial > MAX_REFRESHES) {
+    throw new OAuthError("invalid_grant", "The refresh token has expired. Sign in again.");
+  }
+  const scopes = checkScopes(request.scopes, grant, client);
+
+  const secrets = successorSecrets(context, next, request.refreshToken);
+  return successor
+    ? repeatAnswer(context, grant, successor, secrets)
+    : issueTokens(context, client, grant, next.serial, scopes, secrets);
+}

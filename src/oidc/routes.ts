@@ -1,0 +1,98 @@
+import { Elysia } from "elysia";
+import type { Context } from "../context";
+import { documented } from "../http/documentation";
+import { hasForm, pick, readForm } from "../http/parameters";
+import { json, NO_STORE } from "../http/responses";
+import { settingsOf } from "../instance/settings";
+import { PATHS } from "../paths";
+import { authenticateClient } from "./client-authentication";
+import { allowRegisteredOrigin, OPEN_TO_ALL } from "./cors";
+import { providerMetadata } from "./discovery";
+import { errorResponse, missingTokenResponse } from "./error-response";
+import { OAuthError } from "./errors";
+import { publishedKeys } from "./id-token";
+import * as docs from "./route-docs";
+import { PresentedToken, TokenParameters, UserInfoParameters } from "./schemas";
+import { answerTokenRequest } from "./token-endpoint";
+import { introspect, revoke, userInfo } from "./token-use";
+
+type Endpoint = (context: Context, request: Request) => Response | Promise<Response>;
+
+const token: Endpoint = async (context, request) => {
+  const parameters = pick(TokenParameters, await readForm(request));
+  const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
+  return json(await answerTokenRequest(context, parameters, client));
+};
+
+/** RFC 6750 §2.1 and §2.2. A token in the query is not taken, since addresses end up in logs. */
+const userInfoEndpoint: Endpoint = async (context, request) => {
+  const inHeader = request.headers.get("authorization")?.match(/^bearer +(\S+)$/i)?.[1];
+  const hasBody = request.method === "POST" && hasForm(request);
+  const inBody = hasBody ? pick(UserInfoParameters, await readForm(request)).access_token : undefined;
+  if (inHeader && inBody)
+    throw new OAuthError("invalid_request", "Send the token in the header or the body, not both.");
+  const accessToken = inHeader ?? inBody;
+  return accessToken ? json(userInfo(context, accessToken)) : missingTokenResponse();
+};
+
+const introspection: Endpoint = async (context, request) => {
+  const parameters = pick(PresentedToken, await readForm(request));
+  const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
+  if (client.type !== "service") {
+    throw new OAuthError("invalid_client", "Only a service client may introspect. Ask the operator for one.");
+  }
+  return json(introspect(context, parameters.token, client));
+};
+
+const revocation: Endpoint = async (context, request) => {
+  const parameters = pick(PresentedToken, await readForm(request));
+  const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
+  await context.db.write(() => revoke(context, parameters.token, client));
+  return new Response(null, { headers: NO_STORE });
+};
+
+const PUBLIC = { ...OPEN_TO_ALL, "cache-control": "no-cache", pragma: "no-cache" };
+
+/** The endpoints that an app calls directly. Those that a browser visits are in signin/. */
+export function oidcRoutes(context: Context) {
+  const forBackEnds =
+    (endpoint: Endpoint) =>
+    async ({ request }: { request: Request }) => {
+      try {
+        return await endpoint(context, request);
+      } catch (error) {
+        return errorResponse(context, error);
+      }
+    };
+  const forApps = (endpoint: Endpoint) => {
+    const answer = forBackEnds(endpoint);
+    return async ({ request }: { request: Request }) =>
+      allowRegisteredOrigin(context.db, request, await answer({ request }));
+  };
+
+  const routes = new Elysia()
+    .get(
+      PATHS.discovery,
+      () => json(providerMetadata(settingsOf(context.db).url), 200, PUBLIC),
+      documented(docs.discovery),
+    )
+    .get(PATHS.jwks, () => json({ keys: publishedKeys(context) }, 200, PUBLIC), documented(docs.jwks))
+    .post(PATHS.token, forApps(token), documented(docs.token))
+    .post(PATHS.tokenAlias, forApps(token), documented(docs.tokenAlias))
+    .get(PATHS.userinfo, forApps(userInfoEndpoint), documented(docs.userInfo))
+    .post(PATHS.userinfo, forApps(userInfoEndpoint), documented(docs.userInfoByPost))
+    .post(PATHS.introspection, forBackEnds(introspection), documented(docs.introspection))
+    .post(PATHS.revocation, forApps(revocation), documented(docs.revocation));
+
+  const preflight = (headers?: Record<string, string>) => new Response(null, { status: 204, headers });
+  for (const path of [PATHS.token, PATHS.tokenAlias, PATHS.userinfo, PATHS.revocation]) {
+    routes.options(
+      path,
+      forApps(() => preflight()),
+    );
+  }
+  for (const path of [PATHS.discovery, PATHS.jwks]) {
+    routes.options(path, () => preflight({ ...OPEN_TO_ALL, "access-control-allow-headers": "*" }));
+  }
+  return routes;
+}

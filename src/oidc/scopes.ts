@@ -1,0 +1,23 @@
+import { CLAIM_SCOPES, type ClaimScope } from "../identity/claims";
+
+export type ScopeName = "openid" | ClaimScope | "offline_access";
+
+export const SCOPES: ScopeName[] = ["openid", ...CLAIM_SCOPES, "offline_access"];
+
+/** What each scope lets an app see or do, in the operator's words. */
+export const SCOPE_DESCRIPTIONS: Record<ScopeName, string> = {
+  openid: "An anonymous id for the person, and which school they signed in at",
+  profile: "Name",
+  email: "E-mail address",
+  phone: "Phone number",
+  address: "Home address",
+  eppn: "School user name, which is the same in every app",
+  school: "Role, grade, school unit, organisation and entitlements",
+  courses: "Courses taken or taught",
+  personal: "Personal identity number, date of birth, gender, and whose guardian the person is",
+  offline_access: "Stay signed in when the person signs out",
+};
+
+/** What was asked for and is allowed. The rest is dropped without error (RFC 6749 §3.3). */
+export const grantedScopes = (asked: readonly string[], allowed: readonly string[]): string[] =>
+  asked.filter((scope) => allowed.includes(scope));

@@ -1,0 +1,70 @@
+import type { ComponentChildren } from "preact";
+import { render } from "preact-render-to-string";
+import { NO_STORE } from "../http/responses";
+import baseStyle from "./base.css" with { type: "text" };
+
+/** A style sheet or script of ours. It is written into the page, and the page's policy allows only it. */
+export class Inline {
+  readonly source: string;
+
+  constructor(readonly text: string) {
+    this.source = `'sha256-${Bun.CryptoHasher.hash("sha256", text, "base64")}'`;
+  }
+}
+
+export const styleSheet = (...parts: string[]): Inline => new Inline([baseStyle, ...parts].join("\n"));
+
+export interface DocumentOptions {
+  title: string;
+  language: string;
+  style: Inline;
+  script?: Inline;
+  status?: number;
+  headers?: Record<string, string>;
+  /** For the one page that an IdP may load in a frame while it signs someone out. */
+  mayBeFramed?: boolean;
+}
+
+/** There is no form-action: Chrome applies it to every redirect after a form, through the IdP to the app. */
+const policyFor = ({ style, script, mayBeFramed }: DocumentOptions) =>
+  [
+    "default-src 'none'",
+    `style-src ${style.source}`,
+    script && `script-src ${script.source}; connect-src 'self'`,
+    "img-src data:",
+    "base-uri 'none'",
+    !mayBeFramed && "frame-ancestors 'none'",
+  ]
+    .filter(Boolean)
+    .join("; ");
+
+export function htmlResponse(options: DocumentOptions, body: ComponentChildren): Response {
+  const { title, language, style, script, status = 200, headers } = options;
+  const html = render(
+    <html lang={language}>
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta name="robots" content="noindex" />
+        <title>{title}</title>
+        <link rel="icon" href="data:," />
+        <style dangerouslySetInnerHTML={{ __html: style.text }} />
+      </head>
+      <body>
+        {body}
+        {script && <script dangerouslySetInnerHTML={{ __html: script.text }} />}
+      </body>
+    </html>,
+  );
+  return new Response(`<!doctype html>${html}`, {
+    status,
+    headers: {
+      "content-type": "text/html; charset=utf-8",
+      "content-security-policy": policyFor(options),
+      "referrer-policy": "same-origin",
+      "x-content-type-options": "nosniff",
+      ...NO_STORE,
+      ...headers,
+    },
+  });
+}

@@ -1,0 +1,127 @@
+export const english = {
+  continue: "Continue",
+  continueTo: (app: string) => `Continue to ${app}`,
+  backTo: (app: string) => `Back to ${app}`,
+  toSchool: { title: "On to your school", body: "If nothing happens, press the button." },
+  picker: {
+    title: "Choose your school",
+    lead: (app: string) => `Sign in to ${app} with your school account.`,
+    lastUsed: "Last used",
+    searchLabel: "Search for your school or municipality",
+    search: "Search",
+    found: (count: number) => (count === 1 ? "1 school" : `${count} schools`),
+    tooMany: "There are many schools. Type a part of the name to find yours.",
+    none: "No school matches. Try a shorter word, or the name of your municipality.",
+  },
+  handOff: {
+    title: "You are signed in",
+    body: "If the app does not open by itself, press the button.",
+    confirmTitle: "Is this you?",
+    signedInAs: "Signed in as",
+    signedInAt: "Someone is already signed in at",
+    notYou: "Not you?",
+    consentTitle: (app: string) => `Sign in to ${app}?`,
+    willGet: (app: string) => `${app} will get:`,
+    cancel: "Cancel",
+    declinedTitle: "You are not signed in",
+  },
+  scopes: {
+    openid: "an id for you, and which school you belong to",
+    profile: "your name",
+    email: "your e-mail address",
+    phone: "your phone number",
+    address: "your home address",
+    eppn: "your school user name",
+    school: "your role, grade and school unit",
+    courses: "your courses",
+    personal: "your personal identity number, date of birth, gender and whose guardian you are",
+    offline_access: "to stay signed in after you sign out here",
+  },
+  signOut: {
+    askTitle: "Sign out?",
+    askBody: "You will be signed out of the apps that you signed in to in this browser.",
+    confirm: "Sign out",
+    stay: "To stay signed in, close this page.",
+    doneTitle: "You are signed out",
+    doneBody: "You can close this page.",
+    partlyTitle: "You are signed out of the app",
+    partlyBody:
+      "You may still be signed in at your school. If others use this device, sign out on your school's own " +
+      "page too, or close the browser completely.",
+  },
+  reference: "Reference code",
+  referenceHelp: "If you need help, give this code to your teacher or your school's IT support.",
+  problems: {
+    unknown_client: {
+      title: "This app is not set up here",
+      body: "The app is not registered with this sign-in service. You have done nothing wrong.",
+    },
+    unknown_redirect_uri: {
+      title: "The app is not set up correctly",
+      body: "The app asked to return to an address that is not registered, so we stopped here.",
+    },
+    bad_request: {
+      title: "Something was wrong with the request",
+      body: "Go back to the app and try again.",
+    },
+    too_large: {
+      title: "The request was too large",
+      body: "Go back to the app and try again. If it happens again, ask for help.",
+    },
+    no_school: {
+      title: "No school is connected",
+      body: "This app cannot be used with any school right now.",
+    },
+    school_unavailable: {
+      title: "That school cannot be used",
+      body: "The school is not connected to this app. Go back to the app and try again.",
+    },
+    expired: {
+      title: "This sign-in has expired",
+      body: "The page was open for too long, or was saved as a bookmark. Start again from the app.",
+    },
+    already_finished: {
+      title: "This sign-in is already finished",
+      body: "It cannot be used twice. If you are not signed in, start again from the app.",
+    },
+    other_browser: {
+      title: "This sign-in started in another browser",
+      body: "Start again from the app, and stay in the same browser. Cookies must be allowed.",
+    },
+    response_rejected: {
+      title: "We could not sign you in",
+      body: "The answer from your school could not be accepted. Start again from the app.",
+    },
+    no_identifier: {
+      title: "Your school did not say who you are",
+      body:
+        "The school's IT support must release a lasting identifier to this service, such as " +
+        "eduPersonPrincipalName, pairwise-id or a persistent NameID.",
+    },
+    identifier_missing: {
+      title: "Your school did not send your usual identifier",
+      body: "The school's IT support must release this to the service again:",
+    },
+    logout_rejected: {
+      title: "We could not sign you out",
+      body: "The request from your school could not be accepted. Sign out in the app, then close the browser.",
+    },
+    too_many: { title: "Many are signing in right now", body: "Wait a minute and try again." },
+    busy: { title: "The service is busy", body: "Wait a moment and try again." },
+    unexpected: { title: "Something went wrong", body: "The fault is ours. Try again in a moment." },
+    not_found: { title: "There is no such page", body: "To sign in, start from your app." },
+  },
+  home: {
+    title: "Sign-in for school apps",
+    body: "This service lets apps sign you in with your school account. To sign in, start from your app.",
+    developers: "For app developers",
+    apiDocs: "API documentation",
+    discovery: "OpenID Connect configuration",
+    schools: "For schools",
+    metadata: "SAML metadata",
+    console: "Console",
+    privacy: "Privacy statement",
+  },
+};
+
+export type Texts = typeof english;

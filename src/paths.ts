@@ -1,0 +1,22 @@
+/** The public HTTP interface, relative to the public URL. */
+export const PATHS = {
+  discovery: "/.well-known/openid-configuration",
+  authorization: "/Saml2/OIDC/authorization",
+  token: "/OIDC/token",
+  tokenAlias: "/Saml2/OIDC/token",
+  userinfo: "/OIDC/userinfo",
+  introspection: "/OIDC/introspection",
+  revocation: "/OIDC/revocation",
+  jwks: "/OIDC/jwks",
+  logout: "/OIDC/logout",
+  metadata: "/Saml2/metadata",
+  acs: "/Saml2/acs",
+  slo: "/Saml2/slo",
+  school: "/signin/school",
+  finish: "/signin/finish",
+  resume: "/signin/continue",
+  switchPerson: "/signin/switch",
+  test: "/signin/test",
+  swagger: "/swagger",
+  admin: "/admin",
+} as const;

@@ -1,0 +1,91 @@
+import { decryptXml } from "@node-saml/node-saml/lib/xml";
+import { quoted } from "../errors";
+import { attribute, child, childElements, children, parseMessage, textOf } from "./dom";
+import { CONTENT_ENCRYPTION, DIGEST_HASHES, KEY_TRANSPORT, NS } from "./names";
+import { Rejection } from "./rejection";
+import { attributes, Xml, xml } from "./xml-template";
+
+/** Each costs a private-key operation per key of ours, and anyone can send them. */
+const MAX_ENCRYPTED_KEYS = 4;
+
+export interface Decrypted {
+  element: Element;
+  /** The text that the element was parsed from. */
+  source: string;
+}
+
+const algorithmOf = (element: Element | undefined) =>
+  attribute(child(element, "xenc:EncryptionMethod"), "Algorithm") ?? "";
+
+const cipherData = (element: Element | undefined) =>
+  xml`<CipherData><CipherValue>${textOf(child(element, "xenc:CipherData", "xenc:CipherValue"))}</CipherValue></CipherData>`;
+
+function unsupported(algorithm: string): Rejection {
+  return new Rejection(
+    "decryption",
+    `The message is encrypted with ${quoted(algorithm)}, which is not supported. Set the IdP to use ` +
+      "AES-GCM or AES-CBC with RSA-OAEP (rsa-oaep-mgf1p, SHA-1 digest), or turn its encryption off.",
+  );
+}
+
+/** Written anew in one fixed shape, so the library uses exactly the algorithms that were checked here. */
+function checkedEnvelope(data: Element | undefined, key: Element): string {
+  if (!CONTENT_ENCRYPTION.includes(algorithmOf(data))) throw unsupported(algorithmOf(data));
+  if (algorithmOf(key) !== KEY_TRANSPORT) throw unsupported(algorithmOf(key));
+  const digest = attribute(child(key, "xenc:EncryptionMethod", "ds:DigestMethod"), "Algorithm");
+  if (digest && DIGEST_HASHES.get(digest) !== "sha1") throw unsupported(digest);
+  return xml`<EncryptedData xmlns="${NS.xenc}"><EncryptionMethod Algorithm="${algorithmOf(data)}"/>
+    <ds:KeyInfo xmlns:ds="${NS.ds}"><EncryptedKey>
+      <EncryptionMethod Algorithm="${KEY_TRANSPORT}"/>${cipherData(key)}
+    </EncryptedKey></ds:KeyInfo>${cipherData(data)}</EncryptedData>`.text;
+}
+
+/** XML Encryption §4.3: the plain text may use namespace prefixes declared around the cipher text. */
+function parseInPlaceOf(encrypted: Element, plainText: string): Decrypted {
+  const declarations: Record<string, string> = {};
+  for (let node: Element | null = encrypted; node?.attributes; node = node.parentNode as Element | null) {
+    for (const { name, value } of Array.from(node.attributes)) {
+      if (/^xmlns(:|$)/.test(name)) declarations[name] ??= value;
+    }
+  }
+  const content = new Xml(plainText.replace(/^\ufeff?\s*<\?xml[^>]*\?>/, ""));
+  const source = xml`<Decrypted${attributes(declarations)}>${content}</Decrypted>`.text;
+  const [element, second] = childElements(parseMessage(source, "decryption"));
+  if (!element || second) throw new Rejection("decryption", "The decrypted content is not one element.");
+  return { element, source };
+}
+
+/** Opens an EncryptedAssertion, EncryptedID or EncryptedAttribute with whichever of our keys fits. */
+export async function decrypt(encrypted: Element, privateKeys: string[]): Promise<Decrypted> {
+  const data = child(encrypted, "xenc:EncryptedData");
+  // SAML Core §2.2.4: the key is inside the encrypted data, or beside it.
+  const encryptedKeys = [
+    ...children(data, "ds:KeyInfo", "xenc:EncryptedKey"),
+    ...children(encrypted, "xenc:EncryptedKey"),
+  ];
+  for (const encryptedKey of encryptedKeys.slice(0, MAX_ENCRYPTED_KEYS)) {
+    const envelope = checkedEnvelope(data, encryptedKey);
+    for (const privateKey of privateKeys) {
+      const plainText = await decryptXml(envelope, privateKey).catch(() => undefined);
+      if (plainText !== undefined) return parseInPlaceOf(encrypted, plainText);
+    }
+  }
+  throw new Rejection(
+    "decryption",
+    "None of this server's keys decrypts the message. Give the school this server's current metadata.",
+  );
+}
+
+/** The children with this name, and those that are encrypted under the other name, decrypted. */
+export async function plainAndDecrypted(
+  parent: Element | undefined,
+  [plainName, encryptedName]: [plain: `saml:${string}`, encrypted: `saml:${string}`],
+  privateKeys: string[],
+): Promise<Element[]> {
+  const elements = children(parent, plainName);
+  for (const encrypted of children(parent, encryptedName)) {
+    const { element } = await decrypt(encrypted, privateKeys);
+    elements.push(...children(element.parentNode as Element, plainName));
+  }
+  return elements;
+}

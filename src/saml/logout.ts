@@ -1,0 +1,100 @@
+// Every check on an incoming LogoutRequest or LogoutResponse (SAML Profiles §4.4.4).
+import { quoted } from "../errors";
+import { describeDuration, MINUTE } from "../time";
+import { nameIdIn } from "./assertion";
+import type { ReceivedMessage } from "./bindings";
+import { attribute, child, children, is, parseMessage, readStatus, textOf, timeAttribute } from "./dom";
+import { CLOCK_SKEW } from "./limits";
+import { Rejection } from "./rejection";
+import { checkQuerySignature, signedCopyOf } from "./signature";
+import type { NameId, Receiver, TrustedSigner } from "./types";
+
+const MESSAGE_LIFE = 5 * MINUTE;
+
+export interface ExpectedLogout {
+  idp: TrustedSigner;
+  receiver: Receiver;
+  now: number;
+}
+
+export interface LogoutRequest {
+  id: string;
+  acceptedUntil: number;
+  nameId: NameId;
+  /** Empty means all of the person's sessions. */
+  sessionIndexes: string[];
+}
+
+/** Who the message says it is from. It is unverified, and serves only to choose the keys to verify with. */
+export const claimedIssuer = (text: string): string => textOf(child(parseMessage(text), "saml:Issuer")) ?? "";
+
+function signedMessage(message: ReceivedMessage, signer: TrustedSigner): Element {
+  const received = parseMessage(message.xml);
+  if (message.querySignature) {
+    checkQuerySignature(message.querySignature, signer);
+    return received;
+  }
+  const signed = signedCopyOf(received, message.xml, signer);
+  if (!signed) throw new Rejection("signature", "The logout message is not signed. Set the IdP to sign it.");
+  return signed;
+}
+
+function checkMessage(
+  message: ReceivedMessage,
+  kind: `samlp:${string}`,
+  { idp, receiver, now }: ExpectedLogout,
+) {
+  const root = signedMessage(message, idp);
+  if (!is(root, kind))
+    throw new Rejection("message", `The message is a ${quoted(root.localName)}, not a ${kind}.`);
+
+  const issuer = textOf(child(root, "saml:Issuer"));
+  if (issuer !== idp.entityId) {
+    throw new Rejection("issuer", `The message comes from ${quoted(issuer)}, not ${quoted(idp.entityId)}.`);
+  }
+
+  // Required here: nothing else shows that the IdP meant it for us and not for another service.
+  const destination = attribute(root, "Destination");
+  if (destination !== receiver.url) {
+    throw new Rejection(
+      "recipient",
+      `The message's Destination is ${quoted(destination)}. At the IdP, set the logout URL to ${receiver.url}`,
+    );
+  }
+
+  const issuedAt = timeAttribute(root, "IssueInstant") ?? 0;
+  const validUntil = Math.min(issuedAt + MESSAGE_LIFE, timeAttribute(root, "NotOnOrAfter") ?? Infinity);
+  if (now + CLOCK_SKEW < issuedAt || now - CLOCK_SKEW >= validUntil) {
+    throw new Rejection(
+      "time",
+      `The logout message is not valid now: its time differs from this server's by ` +
+        `${describeDuration(issuedAt - now)}. Turn on time synchronisation (NTP) on both.`,
+    );
+  }
+  return { root, acceptedUntil: validUntil + CLOCK_SKEW };
+}
+
+export async function checkLogoutRequest(
+  message: ReceivedMessage,
+  expected: ExpectedLogout,
+): Promise<LogoutRequest> {
+  const { root, acceptedUntil } = checkMessage(message, "samlp:LogoutRequest", expected);
+  const id = attribute(root, "ID");
+  const nameId = await nameIdIn(root, expected.receiver.decryptionKeys);
+  if (!id || !nameId) throw new Rejection("message", "The logout request has no ID or no NameID.");
+  const sessionIndexes = children(root, "samlp:SessionIndex").flatMap((element) => textOf(element) || []);
+  return { id, acceptedUntil, nameId, sessionIndexes };
+}
+
+/** The status codes that the IdP answered with. */
+export function checkLogoutResponse(
+  message: ReceivedMessage,
+  expected: ExpectedLogout,
+  requestId: string,
+): string[] {
+  const { root } = checkMessage(message, "samlp:LogoutResponse", expected);
+  if (attribute(root, "InResponseTo") !== requestId) {
+    throw new Rejection("request", "The logout response answers another request than this sign-out's.");
+  }
+  return readStatus(root);
+}

@@ -1,0 +1,45 @@
+export const NS = {
+  samlp: "urn:oasis:names:tc:SAML:2.0:protocol",
+  saml: "urn:oasis:names:tc:SAML:2.0:assertion",
+  md: "urn:oasis:names:tc:SAML:2.0:metadata",
+  mdui: "urn:oasis:names:tc:SAML:metadata:ui",
+  mdrpi: "urn:oasis:names:tc:SAML:metadata:rpi",
+  alg: "urn:oasis:names:tc:SAML:metadata:algsupport",
+  idpdisc: "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol",
+  shibmd: "urn:mace:shibboleth:metadata:1.0",
+  ds: "http://www.w3.org/2000/09/xmldsig#",
+  ec: "http://www.w3.org/2001/10/xml-exc-c14n#",
+  xenc: "http://www.w3.org/2001/04/xmlenc#",
+} as const;
+
+export const BINDINGS = {
+  redirect: "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect",
+  post: "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST",
+} as const;
+
+export const STATUS_PREFIX = "urn:oasis:names:tc:SAML:2.0:status:";
+export const BEARER = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
+export const RSA_SHA256 = "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256";
+
+/** The algorithms that work, with the hash of each. SHA-1 also needs the operator's permission. */
+export const SIGNATURE_HASHES = new Map([
+  [RSA_SHA256, "sha256"],
+  ["http://www.w3.org/2001/04/xmldsig-more#rsa-sha512", "sha512"],
+  ["http://www.w3.org/2000/09/xmldsig#rsa-sha1", "sha1"],
+]);
+
+export const DIGEST_HASHES = new Map([
+  ["http://www.w3.org/2001/04/xmlenc#sha256", "sha256"],
+  ["http://www.w3.org/2001/04/xmlenc#sha512", "sha512"],
+  ["http://www.w3.org/2000/09/xmldsig#sha1", "sha1"],
+]);
+
+/** In order of preference. */
+export const CONTENT_ENCRYPTION = [
+  "http://www.w3.org/2009/xmlenc11#aes256-gcm",
+  "http://www.w3.org/2009/xmlenc11#aes128-gcm",
+  "http://www.w3.org/2001/04/xmlenc#aes256-cbc",
+  "http://www.w3.org/2001/04/xmlenc#aes128-cbc",
+];
+
+export const KEY_TRANSPORT = "http://www.w3.org/2001/04/xmlenc#rsa-oaep-mgf1p";

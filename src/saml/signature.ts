@@ -1,0 +1,92 @@
+import { verify, X509Certificate } from "node:crypto";
+import { getVerifiedXml } from "@node-saml/node-saml/lib/xml";
+import { messageOf, quoted } from "../errors";
+import type { QuerySignature } from "./bindings";
+import { attribute, child, children, descendants, parseMessage, textOf } from "./dom";
+import { DIGEST_HASHES, SIGNATURE_HASHES } from "./names";
+import { Rejection } from "./rejection";
+import type { TrustedSigner } from "./types";
+
+const RENEW_METADATA =
+  "If the school has changed its certificate, add its metadata again or refresh the federation.";
+
+const certificatesOf = (signer: TrustedSigner) =>
+  signer.certificates.map((base64) => new X509Certificate(Buffer.from(base64, "base64")));
+
+function allowedHash(
+  algorithm: string | undefined,
+  known: Map<string, string>,
+  signer: TrustedSigner,
+): string {
+  const hash = known.get(algorithm ?? "");
+  if (!hash) {
+    throw new Rejection(
+      "signature",
+      `The signature uses ${quoted(algorithm)}, which is not supported. Set the IdP to sign with RSA-SHA256.`,
+    );
+  }
+  if (hash === "sha1" && !signer.allowSha1) {
+    throw new Rejection(
+      "signature",
+      "The signature uses SHA-1, which is no longer safe. Set the IdP to sign with RSA-SHA256. If it cannot, " +
+        'allow SHA-1 for this school ("appproxy idp update --allow-sha1").',
+    );
+  }
+  return hash;
+}
+
+/** The certificate in the message is never trusted. It only tells a changed key from a changed message. */
+function explainMismatch(signature: Element, signer: TrustedSigner): string {
+  const [presented] = children(signature, "ds:KeyInfo", "ds:X509Data", "ds:X509Certificate");
+  if (!presented) return `The signature matches no certificate in the school's metadata. ${RENEW_METADATA}`;
+  return signer.certificates.includes(textOf(presented)?.replace(/\s/g, "") ?? "")
+    ? "The signature does not match the content: the message was changed after it was signed."
+    : `The message is signed with a certificate that is not in the school's metadata. ${RENEW_METADATA}`;
+}
+
+/**
+ * A copy of the element made of only what its signature covers, or undefined if it has no signature.
+ * `source` is the text that the element was parsed from. Every key of the signer is tried.
+ */
+export function signedCopyOf(element: Element, source: string, signer: TrustedSigner): Element | undefined {
+  const signature = child(element, "ds:Signature");
+  if (!signature) return undefined;
+  for (const method of descendants(signature, "SignatureMethod")) {
+    allowedHash(attribute(method, "Algorithm"), SIGNATURE_HASHES, signer);
+  }
+  for (const method of descendants(signature, "DigestMethod")) {
+    allowedHash(attribute(method, "Algorithm"), DIGEST_HASHES, signer);
+  }
+
+  let signedXml: string | null;
+  try {
+    signedXml = getVerifiedXml(source, element, certificatesOf(signer).map(String));
+  } catch (error) {
+    // The library's message goes on to quote the XML after a colon and "<".
+    throw new Rejection(
+      "signature",
+      `The signature is malformed: ${quoted(messageOf(error).split("<")[0])}.`,
+    );
+  }
+  if (!signedXml) throw new Rejection("signature", explainMismatch(signature, signer));
+
+  const copy = parseMessage(signedXml, "signature");
+  if (copy.localName !== element.localName || copy.namespaceURI !== element.namespaceURI) {
+    throw new Rejection("signature", `The signature does not cover the ${element.localName}.`);
+  }
+  return copy;
+}
+
+/** SAML Bindings §3.4.4.1 */
+export function checkQuerySignature({ algorithm, signedText, value }: QuerySignature, signer: TrustedSigner) {
+  const hash = allowedHash(algorithm, SIGNATURE_HASHES, signer);
+  const isSignedBy = ({ publicKey }: X509Certificate) =>
+    publicKey.asymmetricKeyType === "rsa" &&
+    verify(hash, Buffer.from(signedText), publicKey, Buffer.from(value, "base64"));
+  if (!certificatesOf(signer).some(isSignedBy)) {
+    throw new Rejection(
+      "signature",
+      `The signature matches no certificate in the school's metadata. ${RENEW_METADATA}`,
+    );
+  }
+}

@@ -1,0 +1,114 @@
+import type { Db } from "../db/database";
+import { ATTRIBUTES, type AttributeName } from "../identity/attributes";
+import { type KeyPair, keyPairsFor } from "../instance/key-store";
+import { type Settings, settingsOf } from "../instance/settings";
+import { PATHS } from "../paths";
+import { BINDINGS, CONTENT_ENCRYPTION, DIGEST_HASHES, KEY_TRANSPORT, NS, SIGNATURE_HASHES } from "./names";
+import { attributes, type Xml, xml } from "./xml-template";
+
+/** No app receives it unless allowed, but federations release only what is asked for, and `sub` needs it. */
+const IDENTIFIER: AttributeName = "eduPersonPrincipalName";
+
+const URI_FORMAT = "urn:oasis:names:tc:SAML:2.0:attrname-format:uri";
+
+const bilingual = (element: string, swedish: string, english = swedish): Xml => xml`
+      <${element} xml:lang="sv">${swedish}</${element}>
+      <${element} xml:lang="en">${english || swedish}</${element}>`;
+
+const algorithms = (element: string, hashes: Map<string, string>): Xml[] =>
+  [...hashes]
+    .filter(([, hash]) => hash !== "sha1")
+    .map(
+      ([algorithm]) => xml`
+    <${element} Algorithm="${algorithm}"/>`,
+    );
+
+function keyDescriptor(use: "signing" | "encryption", key: KeyPair): Xml {
+  const methods = (use === "encryption" ? [...CONTENT_ENCRYPTION, KEY_TRANSPORT] : []).map(
+    (algorithm) => xml`
+      <md:EncryptionMethod Algorithm="${algorithm}"/>`,
+  );
+  return xml`
+    <md:KeyDescriptor use="${use}">
+      <ds:KeyInfo><ds:X509Data><ds:X509Certificate>${key.publicKey.replace(/-----[^-]+-----|\s/g, "")}</ds:X509Certificate></ds:X509Data></ds:KeyInfo>${methods}
+    </md:KeyDescriptor>`;
+}
+
+/** During a rollover IdPs must trust both signing keys, and should start encrypting to the new one. */
+function keyDescriptors(keys: KeyPair[]): Xml[] {
+  const published = keys.filter(({ state }) => state !== "retired");
+  const encryptionKey = published.find(({ state }) => state === "next") ?? published[0];
+  return [
+    ...published.map((key) => keyDescriptor("signing", key)),
+    ...(encryptionKey ? [keyDescriptor("encryption", encryptionKey)] : []),
+  ];
+}
+
+function requestedAttribute(name: AttributeName): Xml {
+  const values = {
+    FriendlyName: name,
+    Name: ATTRIBUTES[name][0],
+    NameFormat: URI_FORMAT,
+    isRequired: String(name === IDENTIFIER),
+  };
+  return xml`
+      <md:RequestedAttribute${attributes(values)}/>`;
+}
+
+function contacts({ contact, support_contact }: Settings): Xml[] {
+  return Object.entries({ technical: contact, support: support_contact || contact })
+    .filter(([, address]) => address)
+    .map(
+      ([type, address]) => xml`
+  <md:ContactPerson contactType="${type}">
+    <md:EmailAddress>mailto:${address}</md:EmailAddress>
+  </md:ContactPerson>`,
+    );
+}
+
+function organization(settings: Settings): Xml {
+  const swedish = settings.organization || settings.name;
+  const english = settings.organization_en || settings.organization || settings.name_en;
+  return xml`
+  <md:Organization>${[
+    bilingual("md:OrganizationName", swedish, english),
+    bilingual("md:OrganizationDisplayName", swedish, english),
+    bilingual("md:OrganizationURL", settings.organization_url || settings.url),
+  ]}
+  </md:Organization>`;
+}
+
+/** `wanted` is what some registered app may receive. */
+export function serviceProviderMetadata(db: Db, wanted: AttributeName[]): string {
+  const settings = settingsOf(db);
+  const { url, name, name_en, description, description_en, privacy_url } = settings;
+  const namespaces = (["md", "ds", "mdui", "alg", "idpdisc"] as const).map(
+    (prefix) => xml` xmlns:${prefix}="${NS[prefix]}"`,
+  );
+  return xml`<?xml version="1.0" encoding="UTF-8"?>
+<md:EntityDescriptor${namespaces} entityID="${settings.entity_id}">
+  <md:Extensions>${algorithms("alg:DigestMethod", DIGEST_HASHES)}${algorithms("alg:SigningMethod", SIGNATURE_HASHES)}
+  </md:Extensions>
+  <md:SPSSODescriptor protocolSupportEnumeration="${NS.samlp}">
+    <md:Extensions><mdui:UIInfo>${[
+      bilingual("mdui:DisplayName", name, name_en),
+      bilingual("mdui:Description", description, description_en),
+      bilingual("mdui:InformationURL", `${url}/`),
+      privacy_url && bilingual("mdui:PrivacyStatementURL", privacy_url),
+    ]}
+      </mdui:UIInfo>
+      <idpdisc:DiscoveryResponse Binding="${NS.idpdisc}" Location="${url}${PATHS.school}" index="1"/>
+    </md:Extensions>${keyDescriptors(keyPairsFor(db, "saml"))}
+    <md:SingleLogoutService Binding="${BINDINGS.redirect}" Location="${url}${PATHS.slo}"/>
+    <md:SingleLogoutService Binding="${BINDINGS.post}" Location="${url}${PATHS.slo}"/>
+    <md:AssertionConsumerService Binding="${BINDINGS.post}" Location="${url}${PATHS.acs}" index="1" isDefault="true"/>
+    <md:AttributeConsumingService index="1" isDefault="true">${[
+      bilingual("md:ServiceName", name, name_en),
+      bilingual("md:ServiceDescription", description, description_en),
+      [...new Set([IDENTIFIER, ...wanted])].map(requestedAttribute),
+    ]}
+    </md:AttributeConsumingService>
+  </md:SPSSODescriptor>${organization(settings)}${contacts(settings)}
+</md:EntityDescriptor>
+`.text;
+}

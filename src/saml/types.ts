@@ -1,0 +1,60 @@
+import type { Scope, SentAttribute } from "../identity/attributes";
+
+/** Text by language code, such as "sv". */
+export type LocalizedText = Record<string, string>;
+
+export interface Endpoint {
+  binding: "redirect" | "post";
+  location: string;
+  responseLocation?: string;
+}
+
+/** What an IdP's metadata says, as far as we use it. */
+export interface IdpDescriptor {
+  entityId: string;
+  names: LocalizedText;
+  singleSignOn: Endpoint;
+  singleLogout?: Endpoint;
+  /** Base64 DER. */
+  certificates: string[];
+  wantsSignedRequests: boolean;
+  scopes: Scope[];
+}
+
+/** The one IdP whose signature a message must carry. */
+export interface TrustedSigner {
+  entityId: string;
+  certificates: string[];
+  allowSha1: boolean;
+}
+
+/** This server, as the receiver of a message. */
+export interface Receiver {
+  entityId: string;
+  url: string;
+  /** PEM. Several during a key rollover. */
+  decryptionKeys: string[];
+}
+
+export interface NameId {
+  value: string;
+  format?: string;
+  nameQualifier?: string;
+  spNameQualifier?: string;
+}
+
+export interface Assertion {
+  id: string;
+  /** Until then it must be remembered, so that it is accepted only once. */
+  acceptedUntil: number;
+  nameId: NameId | null;
+  attributes: SentAttribute[];
+  authnInstant: number;
+  /** The person authenticated after we asked, so no older session at the IdP answered. */
+  justAuthenticated: boolean;
+  authnContext: string | null;
+  sessionIndex: string | null;
+  sessionNotOnOrAfter: number | null;
+  /** How far the IdP's clock is ahead of ours. */
+  clockOffset: number;
+}

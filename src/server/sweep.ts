@@ -1,0 +1,30 @@
+import { sweepOldEvents, sweepSurplusFailures } from "../audit/store";
+import type { Context } from "../context";
+import { settingsOf } from "../instance/settings";
+import { sweepGrants } from "../oidc/grant-store";
+import { sweepCredentials } from "../operations/credential-store";
+import { sweepSeenMessages } from "../saml/store";
+import { sweepSignIns, sweepSignOuts } from "../signin/pending-store";
+import { sweepAliases } from "../signin/session-store";
+import { sweepSessions } from "../signin/sessions";
+import { DAY } from "../time";
+
+/** Deletes what has expired, in small batches. It rests as long as each took, so requests keep their turn. */
+export async function sweep(context: Context, signal?: AbortSignal): Promise<void> {
+  const { db, clock } = context;
+  const steps = [
+    ...[sweepGrants, sweepSignIns, sweepSignOuts, sweepSeenMessages, sweepAliases, sweepCredentials].map(
+      (step) => () => step(db, clock()),
+    ),
+    () => sweepSessions(context),
+    () => sweepOldEvents(db, clock() - settingsOf(db).audit_retention_days * DAY),
+    () => sweepSurplusFailures(db),
+  ];
+  for (const step of steps) {
+    for (let hasMore = true; hasMore && !signal?.aborted; ) {
+      const started = performance.now();
+      hasMore = await db.write(step);
+      if (hasMore) await Bun.sleep(performance.now() - started);
+    }
+  }
+}

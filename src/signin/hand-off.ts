@@ -1,0 +1,55 @@
+// The two links on the hand-off page that come back to us.
+import { pick, readQuery } from "../http/parameters";
+import { seeOther } from "../http/responses";
+import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
+import { replaceUnusedCode, withdrawUnusedCode } from "../oidc/codes";
+import { advance, checkSameBrowser, resumeSignIn, SIGN_IN_LIFE, type SignIn } from "./pending";
+import { Problem } from "./problem";
+import { StepParameters } from "./route-docs";
+import { askIdp, obviousSchool, offerSchools } from "./school-choice";
+import { closeSession } from "./sessions";
+import { COOKIES, type Visit } from "./visit";
+
+const codeIsGone = () =>
+  new Problem(
+    "already_finished",
+    "The hand-off page was used after the app had its tokens, or after a sign-out.",
+  );
+
+function waitingSignIn(visit: Visit): SignIn & { grantId: number } {
+  const { signin } = pick(StepParameters, readQuery(visit.request));
+  const signIn = resumeSignIn(visit, signin, ["finished"]);
+  checkSameBrowser(visit, signIn);
+  if (signIn.row.grantId === null) throw codeIsGone();
+  return { ...signIn, grantId: signIn.row.grantId };
+}
+
+/** "Continue", pressed after the page's code has expired. The tap lets the redirect open the app. */
+export async function continueLate(visit: Visit): Promise<Response> {
+  const { services } = visit;
+  const { request, grantId } = waitingSignIn(visit);
+  const code = await services.db.write(() => replaceUnusedCode(services, grantId));
+  if (!code) throw codeIsGone();
+  return seeOther(authorizationResponse(services.db, request, { code }));
+}
+
+/** "Not you?": the code and the session stop working, and the school must ask for a password. */
+export async function switchPerson(visit: Visit): Promise<Response> {
+  const { services } = visit;
+  const { grantId, ...before } = waitingSignIn(visit);
+  const prompt = [...before.request.prompt, "login" as const];
+  const request: AuthorizationRequest = { ...before.request, prompt, loginDomain: undefined };
+  const row = await services.db.write(() => {
+    const grant = withdrawUnusedCode(services, grantId);
+    if (!grant?.sessionId) throw codeIsGone();
+    closeSession(services, grant.sessionId);
+    const expiresAt = services.clock() + SIGN_IN_LIFE;
+    return advance(services, before.row, { stage: "choosing", request, grantId: null, expiresAt });
+  });
+  visit.cookies.clear(COOKIES.session);
+  visit.cookies.set(COOKIES.signedOut, "1");
+
+  const signIn = { ...before, request, row };
+  const idp = obviousSchool(visit, signIn.client, request);
+  return idp ? askIdp(visit, signIn, idp) : offerSchools(visit, signIn);
+}

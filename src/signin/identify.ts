@@ -1,0 +1,102 @@
+import type { Context } from "../context";
+import type { Db } from "../db/database";
+import { quoted } from "../errors";
+import { attributePolicyOf, type Idp } from "../federation/directory";
+import {
+  DROP_REASONS,
+  type DroppedValues,
+  type ReadAttributes,
+  readAttributes,
+} from "../identity/attributes";
+import { claimsFrom } from "../identity/claims";
+import {
+  aliasOf,
+  findSubject,
+  knownIdentifiers,
+  pairwiseSub,
+  personId,
+  type Subject,
+} from "../identity/subject";
+import { hashKey } from "../instance/key-store";
+import { settingsOf } from "../instance/settings";
+import type { Client } from "../oidc/client-store";
+import { scopesInUse, sectorOf } from "../oidc/clients";
+import type { Assertion, NameId } from "../saml/types";
+import { keyedHash } from "../secrets";
+import { HOUR, inSeconds, SECOND } from "../time";
+import type { Question } from "./pending";
+import { Problem } from "./problem";
+import type { Identity } from "./sessions";
+
+export const subFor = (db: Db, client: Client, person: string): string =>
+  pairwiseSub(hashKey(db, "subject"), sectorOf(client), person);
+
+export const nameIdHashOf = (db: Db, idp: string, nameId: NameId): string =>
+  keyedHash(hashKey(db, "subject"), "name-id", idp, nameId.value);
+
+/** Names and reasons only: values never reach the operator's records. Unknown names are too common to list. */
+export const describeDropped = (dropped: DroppedValues[]): string =>
+  dropped
+    .filter(({ reason }) => reason !== "unknown_name")
+    .map(({ name, reason }) => ` Dropped from ${quoted(name)}: ${DROP_REASONS[reason]}`)
+    .join("");
+
+export const attributesOf = (idp: Idp, assertion: Assertion): ReadAttributes =>
+  readAttributes(assertion.attributes, attributePolicyOf(idp));
+
+export function subjectOf(
+  idp: Idp,
+  { nameId }: Assertion,
+  { identifying, dropped }: ReadAttributes,
+): Subject {
+  const fixed = idp.settings.subjectSource;
+  const subject = findSubject({ attributes: identifying, nameId }, fixed);
+  if (subject) return subject;
+  if (fixed) {
+    throw new Problem(
+      "identifier_missing",
+      `People at this school are identified by ${fixed}, but the IdP did not send exactly one usable value of it. ` +
+        `Have the school release it again; using another source would give everyone a new sub.${describeDropped(dropped)}`,
+      { named: fixed },
+    );
+  }
+  throw new Problem(
+    "no_identifier",
+    "The IdP sent nothing that identifies the person for more than one sign-in. Have the school release " +
+      `eduPersonPrincipalName, pairwise-id, subject-id or a persistent NameID.${describeDropped(dropped)}`,
+  );
+}
+
+/** The IdP's own time, moved only where its clock would put it in our future, or before we forced it. */
+function authTimeOf({ authnInstant }: Assertion, question: Question, now: number): number {
+  const earliest = question.forceAuthn ? inSeconds(question.askedAt) * SECOND : 0;
+  return Math.min(Math.max(authnInstant, earliest), now);
+}
+
+/** Keeps only what some registered app may receive, and what signing out needs. */
+export function identify({ db, clock }: Context, idp: Idp, assertion: Assertion, question: Question) {
+  const attributes = attributesOf(idp, assertion);
+  const subject = subjectOf(idp, assertion, attributes);
+  const key = hashKey(db, "subject");
+  const scopes = scopesInUse(db, idp.entityId);
+  const { nameId } = assertion;
+  const identity: Identity = {
+    idp: idp.entityId,
+    person: personId(key, idp.entityId, subject),
+    aliases: knownIdentifiers({ attributes: attributes.identifying, nameId }).map((value) =>
+      aliasOf(key, value),
+    ),
+    scopes,
+    claims: claimsFrom(attributes.releasable, scopes),
+    authTime: authTimeOf(assertion, question, clock()),
+    acr: assertion.authnContext,
+    nameId: idp.singleLogout ? nameId : null,
+    nameIdHash: nameId && nameIdHashOf(db, idp.entityId, nameId),
+    sessionIndex: assertion.sessionIndex,
+    expiresAt: Math.min(
+      clock() + settingsOf(db).session_hours * HOUR,
+      assertion.sessionNotOnOrAfter ?? Infinity,
+    ),
+  };
+  return { identity, source: subject.source, dropped: attributes.dropped };
+}

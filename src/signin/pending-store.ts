@@ -1,0 +1,67 @@
+import { eq, lte, max, sql } from "drizzle-orm";
+import { type Db, prepared } from "../db/database";
+import { signIns, signOuts } from "../db/schema";
+import { deleteDue, everyColumn } from "../db/statements";
+
+export type SignInRow = typeof signIns.$inferSelect;
+export type SignOutRow = typeof signOuts.$inferSelect;
+
+/** In KB. At the default rate, one address cannot fill it within the life of a sign-in. */
+export const PENDING_CAPACITY = 300_000;
+
+const statements = prepared((orm) => ({
+  lastPosition: orm
+    .select({ position: max(signIns.position) })
+    .from(signIns)
+    .prepare(),
+  save: orm.insert(signIns).values(everyColumn(signIns)).prepare(),
+  remove: orm
+    .delete(signIns)
+    .where(eq(signIns.position, sql.placeholder("position")))
+    .prepare(),
+  evict: orm
+    .delete(signIns)
+    .where(lte(signIns.position, sql.placeholder("position")))
+    .prepare(),
+  find: orm
+    .select()
+    .from(signIns)
+    .where(eq(signIns.id, sql.placeholder("id")))
+    .prepare(),
+}));
+
+export const sizeInKb = (value: unknown): number =>
+  Math.ceil(Buffer.byteLength(JSON.stringify(value)) / 1024);
+
+/** When the table is full the oldest rows make room, so a flood cannot keep new sign-ins out. */
+export function insertSignIn(db: Db, fields: Omit<SignInRow, "position">): SignInRow {
+  const row = {
+    ...fields,
+    position: (statements(db).lastPosition.get()?.position ?? 0) + sizeInKb(fields.request),
+  };
+  statements(db).evict.run({ position: row.position - PENDING_CAPACITY });
+  statements(db).save.run(row);
+  return row;
+}
+
+export const findSignIn = (db: Db, id: string): SignInRow | undefined => statements(db).find.get({ id });
+
+export function replaceSignIn(db: Db, row: SignInRow): void {
+  statements(db).remove.run(row);
+  statements(db).save.run(row);
+}
+
+export function deleteSignInsOf(db: Db, person: string): void {
+  db.orm.delete(signIns).where(eq(signIns.person, person)).run();
+}
+
+export const sweepSignIns = (db: Db, now: number): boolean => deleteDue(db, signIns, now);
+
+export function insertSignOut(db: Db, row: SignOutRow): void {
+  db.orm.insert(signOuts).values(row).run();
+}
+
+export const takeSignOut = (db: Db, id: string): SignOutRow | undefined =>
+  db.orm.delete(signOuts).where(eq(signOuts.id, id)).returning().get();
+
+export const sweepSignOuts = (db: Db, now: number): boolean => deleteDue(db, signOuts, now);

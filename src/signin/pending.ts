@@ -1,0 +1,171 @@
+// A sign-in in progress. Its stages: choosing a school, asked the IdP, answered by it, finished.
+import type { Context } from "../context";
+import { quoted } from "../errors";
+import { findTrustedIdp, type Idp } from "../federation/directory";
+import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
+import { type Client, findClient } from "../oidc/client-store";
+import { mayUseIdp } from "../oidc/clients";
+import { OAuthError } from "../oidc/errors";
+import { isRegistered } from "../oidc/redirect-uri";
+import type { AuthnRequest } from "../saml/requests";
+import { hashSecret, newSecret } from "../secrets";
+import { DAY, MINUTE } from "../time";
+import { appendQuery } from "../urls";
+import { findSignIn, insertSignIn, replaceSignIn, type SignInRow } from "./pending-store";
+import { Problem } from "./problem";
+import type { Identity } from "./sessions";
+import type { Visit } from "./visit";
+
+export const SIGN_IN_LIFE = 30 * MINUTE;
+
+/** How long after that an old page can still lead back to its app. */
+const WAY_BACK_LIFE = DAY;
+
+/** What we asked the IdP. */
+export interface Question extends AuthnRequest {
+  askedAt: number;
+}
+
+/** What it answered, kept until the browser that asked comes to collect it. */
+export type Answer =
+  { identity: Identity; justAuthenticated: boolean; remarks: string } | { declined: string[] };
+
+export interface SignIn {
+  /** The secret that names it in addresses and as RelayState. Only its hash is stored. */
+  handle: string;
+  client: Client;
+  request: AuthorizationRequest;
+  row: SignInRow;
+}
+
+/** Inside a write. */
+export function openSignIn({ db, clock }: Context, handle: string, fields: Partial<SignInRow>): SignInRow {
+  const expiresAt = clock() + SIGN_IN_LIFE;
+  return insertSignIn(db, {
+    id: hashSecret(handle),
+    stage: "choosing",
+    browserHash: null,
+    clientId: null,
+    request: null,
+    idp: null,
+    question: null,
+    answer: null,
+    finishHash: null,
+    person: null,
+    grantId: null,
+    expiresAt,
+    sweepAt: expiresAt + WAY_BACK_LIFE,
+    ...fields,
+  });
+}
+
+export async function startSignIn(
+  visit: Visit,
+  client: Client,
+  request: AuthorizationRequest,
+  fields: Partial<SignInRow> = {},
+) {
+  const { services } = visit;
+  const handle = newSecret();
+  const start = { browserHash: visit.bind(), clientId: client.id, request, ...fields };
+  const row = await services.db.write(() => openSignIn(services, handle, start));
+  return { handle, client, request, row } satisfies SignIn;
+}
+
+const alreadyFinished = () =>
+  new Problem(
+    "already_finished",
+    "A page of a sign-in that had already moved on was sent again, probably by Back or reload. Nothing was issued.",
+  );
+
+/**
+ * Inside a write: moves the sign-in on, unless another request has moved it since it was read. This is what
+ * makes each step happen once.
+ */
+export function advance({ db }: Context, row: SignInRow, changes: Partial<SignInRow>): SignInRow {
+  if (!Bun.deepEquals(findSignIn(db, row.id), row)) throw alreadyFinished();
+  const next = { ...row, answer: null, finishHash: null, person: null, ...changes };
+  // An answer holds a person's data, so its row does not linger.
+  next.sweepAt = next.answer ? next.expiresAt : next.expiresAt + WAY_BACK_LIFE;
+  replaceSignIn(db, next);
+  return next;
+}
+
+export function findRow({ services }: Visit, handle: string | undefined): SignInRow {
+  const row = handle ? findSignIn(services.db, hashSecret(handle)) : undefined;
+  if (row) return row;
+  throw new Problem(
+    "expired",
+    "No sign-in matches this request. It is more than a day old (a bookmarked login page), or it was started " +
+      "at the school's portal, which is not supported: a sign-in must start in the app.",
+    { code: "unknown_sign_in" },
+  );
+}
+
+export function checkStage({ services }: Visit, row: SignInRow, stages: SignInRow["stage"][]): void {
+  if (!stages.includes(row.stage)) throw alreadyFinished();
+  if (row.expiresAt <= services.clock()) {
+    throw new Problem(
+      "expired",
+      "The sign-in was not completed in time. The person must start again in the app.",
+    );
+  }
+}
+
+/** The sign-in, if it is at one of the stages and its app is still registered as it was. */
+export function resumeSignIn(
+  visit: Visit,
+  handle: string,
+  stages: SignInRow["stage"][],
+  row = findRow(visit, handle),
+): SignIn {
+  const { db } = visit.services;
+  const { request } = row;
+  const client = findClient(db, row.clientId);
+  visit.concerning = { clientId: row.clientId, idp: row.idp };
+  if (!client || !request || !isRegistered(request.redirectUri, client.redirectUris)) {
+    throw new Problem("unknown_redirect_uri", "The app's redirect URI was removed during the sign-in.");
+  }
+  visit.preferLanguages(request.locales);
+  offerWayBack(visit, client, request);
+  checkStage(visit, row, stages);
+  return { handle, client, request, row };
+}
+
+export function offerWayBack(visit: Visit, client: Client, request: AuthorizationRequest): void {
+  const failed = new OAuthError("access_denied", "The sign-in was not completed. Start a new one.");
+  visit.wayBack = { app: client.name, url: authorizationResponse(visit.services.db, request, failed) };
+}
+
+export function checkSameBrowser(visit: Visit, { row }: SignIn): void {
+  if (visit.isBoundTo(row.browserHash)) return;
+  throw new Problem(
+    "other_browser",
+    "The browser lacks the cookie that it got when the sign-in started. Cookies are blocked, the person changed " +
+      "browser, the app uses another host name than the public URL, or someone sent them a link.",
+  );
+}
+
+/** The school, if it is trusted now and the app may use it. */
+export function usableIdp(
+  { db, clock }: Context,
+  client: Client | undefined,
+  entityId: string | null | undefined,
+) {
+  return entityId && (!client || mayUseIdp(client, entityId))
+    ? findTrustedIdp(db, entityId, clock())
+    : undefined;
+}
+
+export function requireIdp(context: Context, client: Client | undefined, entityId: string | null): Idp {
+  const idp = usableIdp(context, client, entityId);
+  if (idp) return idp;
+  throw new Problem(
+    "school_unavailable",
+    `The school ${quoted(entityId)} is unknown, removed, not allowed for this app, or its metadata has expired. ` +
+      'See "appproxy idp list" and "appproxy doctor".',
+  );
+}
+
+export const stepUrl = (visit: Visit, path: string, handle: string, more?: Record<string, string>): string =>
+  appendQuery(visit.settings.url + path, { signin: handle, ...more });

@@ -1,0 +1,54 @@
+import { Elysia } from "elysia";
+import type { Db } from "../db/database";
+import { byPost, documented } from "../http/documentation";
+import { attributesFor } from "../identity/claims";
+import { scopesInUse } from "../oidc/clients";
+import { PATHS } from "../paths";
+import { serviceProviderMetadata } from "../saml/sp-metadata";
+import type { Services } from "../server/services";
+import { authorize } from "./authorize";
+import { consumeResponse } from "./consume";
+import { finishSignIn } from "./finish";
+import { continueLate, switchPerson } from "./hand-off";
+import { errorPage } from "./problem";
+import * as docs from "./route-docs";
+import { chooseSchool } from "./school-choice";
+import { signOutFromApp } from "./sign-out";
+import { singleLogout } from "./single-logout";
+import { sendTestToSchool } from "./test-sign-in";
+import { Visit } from "./visit";
+
+function metadataResponse(db: Db): Response {
+  return new Response(serviceProviderMetadata(db, attributesFor(scopesInUse(db))), {
+    headers: {
+      "content-type": "application/samlmetadata+xml; charset=utf-8",
+      "content-disposition": 'inline; filename="appproxy-metadata.xml"',
+      "cache-control": "no-cache",
+    },
+  });
+}
+
+/** The endpoints that a person's browser visits. */
+export function signInRoutes(services: Services) {
+  const page =
+    (step: (visit: Visit) => Promise<Response>) =>
+    async ({ request }: { request: Request }) => {
+      const visit = new Visit(services, request);
+      return visit.cookies.applyTo(await step(visit).catch((error) => errorPage(visit, error)));
+    };
+
+  return new Elysia()
+    .get(PATHS.authorization, page(authorize), documented(docs.authorize))
+    .post(PATHS.authorization, page(authorize), documented(byPost(docs.authorize)))
+    .get(PATHS.logout, page(signOutFromApp), documented(docs.logout))
+    .post(PATHS.logout, page(signOutFromApp), documented(byPost(docs.logout)))
+    .get(PATHS.metadata, () => metadataResponse(services.db), documented(docs.metadata))
+    .post(PATHS.acs, page(consumeResponse), documented(docs.acs))
+    .get(PATHS.slo, page(singleLogout), documented(docs.slo))
+    .post(PATHS.slo, page(singleLogout), documented(byPost(docs.slo)))
+    .get(PATHS.school, page(chooseSchool), documented(docs.school))
+    .get(PATHS.finish, page(finishSignIn), documented(docs.finish))
+    .get(PATHS.resume, page(continueLate), documented(docs.resume))
+    .get(PATHS.switchPerson, page(switchPerson), documented(docs.switchPerson))
+    .get(PATHS.test, page(sendTestToSchool), documented(docs.test));
+}

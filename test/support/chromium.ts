@@ -1,0 +1,26 @@
+import { chromium } from "playwright-core";
+
+export const PHONE = { width: 375, height: 720 };
+
+export const launchChromium = () =>
+  chromium.launch({ executablePath: Bun.which(process.env.CHROMIUM ?? "chromium"), args: ["--disable-gpu"] });
+
+/** A tab in a profile of its own. */
+export async function newTab(browser, options = {}) {
+  const context = await browser.newContext({ locale: "en-GB", ...options });
+  context.setDefaultTimeout(20_000);
+  return context.newPage();
+}
+
+/** Somewhere for a web or loopback app's redirect URI to lead. */
+export function startLandingPage() {
+  const server = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    fetch: () =>
+      new Response("<!doctype html><title>App</title><h1>The app</h1>", {
+        headers: { "content-type": "text/html" },
+      }),
+  });
+  return { url: `http://127.0.0.1:${server.port}/callback`, stop: () => server.stop(true) };
+}
