@@ -1,3 +1,7 @@
 import { Elysia } from "elysia";
 import type { Services } from "../server/services";
-export const adminRoutes = (_: Services) => new Elysia();
+import { apiRoutes } from "./api/routes";
+import { consoleRoutes } from "./console/routes";
+
+export const adminRoutes = (services: Services) =>
+  new Elysia().use(apiRoutes(services)).use(consoleRoutes(services));

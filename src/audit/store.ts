@@ -19,6 +19,7 @@ export function insertEvent(db: Db, event: Omit<AuditEvent, "id">): void {
 
 export interface EventFilter {
   kind?: EventKind;
+  code?: string;
   reference?: string;
   person?: string;
   /** Only events with a lower id, for the next page. */
@@ -26,9 +27,11 @@ export interface EventFilter {
   limit: number;
 }
 
-export function findEvents(db: Db, { kind, reference, person, before, limit }: EventFilter): AuditEvent[] {
+export function findEvents(db: Db, filter: EventFilter): AuditEvent[] {
+  const { kind, code, reference, person, before, limit } = filter;
   const where = and(
     kind && eq(events.kind, kind),
+    code ? eq(events.code, code) : undefined,
     reference ? eq(events.reference, reference) : undefined,
     person ? eq(events.person, person) : undefined,
     before ? lt(events.id, before) : undefined,

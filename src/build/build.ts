@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { compile } from "./compile";
 
-await compile(join(import.meta.dir, "../../dist/appproxy"));
-console.log("Built dist/appproxy");
+const outfile = process.argv[2] ?? join(import.meta.dir, "../../dist/appproxy");
+await compile(outfile);
+console.error(`Built ${outfile}`);

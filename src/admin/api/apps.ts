@@ -1,0 +1,64 @@
+import { t } from "elysia";
+import { addApp, listApps, removeApp, rotateAppSecret, showApp, updateApp } from "../../operations/clients";
+import * as schemas from "../../operations/schemas";
+import { endpoint } from "./endpoint";
+
+export const APPS = [
+  endpoint({
+    method: "GET",
+    path: "/clients",
+    id: "listClients",
+    summary: "List the apps",
+    description: "Secrets are never included.",
+    result: t.Array(schemas.ClientView),
+    run: ({ operator }) => listApps(operator),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/clients",
+    id: "addClient",
+    summary: "Register an app",
+    description: "A web or service client's secret is in the answer, and nowhere else.",
+    body: schemas.NewClient,
+    result: schemas.ClientView,
+    status: 201,
+    run: ({ operator, body }) => addApp(operator, body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/clients/:id",
+    id: "showClient",
+    summary: "Show an app",
+    description: "Its settings, without its secret.",
+    result: schemas.ClientView,
+    run: ({ operator, id }) => showApp(operator, id),
+  }),
+  endpoint({
+    method: "PATCH",
+    path: "/clients/:id",
+    id: "updateClient",
+    summary: "Change an app",
+    description: "Fields that are left out stay as they are. A list is replaced whole.",
+    body: schemas.ClientChanges,
+    result: schemas.ClientView,
+    run: ({ operator, id, body }) => updateApp(operator, id, body),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/clients/:id/secret",
+    id: "rotateClientSecret",
+    summary: "Replace an app's secret",
+    description: "The old secret stops working at once.",
+    result: schemas.ClientView,
+    run: ({ operator, id }) => rotateAppSecret(operator, id),
+  }),
+  endpoint({
+    method: "DELETE",
+    path: "/clients/:id",
+    id: "removeClient",
+    summary: "Remove an app",
+    description: "Its tokens stop working.",
+    result: schemas.Removed,
+    run: ({ operator, id }) => removeApp(operator, id),
+  }),
+];

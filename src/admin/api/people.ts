@@ -1,0 +1,62 @@
+import { t } from "elysia";
+import { optionalText } from "../../http/documentation";
+import { listEvents, recentActivity } from "../../operations/events";
+import * as schemas from "../../operations/schemas";
+import { eraseUser, findUsers, signOutUser } from "../../operations/users";
+import { endpoint } from "./endpoint";
+
+export const PEOPLE = [
+  endpoint({
+    method: "POST",
+    path: "/users/find",
+    id: "findUser",
+    summary: "Show what is stored about a person",
+    description: "A POST, so that the identifier stays out of access logs.",
+    body: schemas.UserQuery,
+    result: t.Array(schemas.UserView),
+    run: ({ operator, body }) => findUsers(operator, body),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/users/sign-out",
+    id: "signOutUser",
+    summary: "Sign a person out everywhere",
+    description: "It also ends grants with `offline_access`.",
+    body: schemas.UserQuery,
+    result: schemas.UsersAffected,
+    run: ({ operator, body }) => signOutUser(operator, body),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/users/erase",
+    id: "eraseUser",
+    summary: "Erase a person",
+    description: "It signs them out, and leaves nothing about them in the database file.",
+    body: schemas.UserQuery,
+    result: schemas.UsersAffected,
+    run: ({ operator, body }) => eraseUser(operator, body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/events",
+    id: "listEvents",
+    summary: "Read the audit trail",
+    description: "The newest 50 events that match.",
+    query: t.Object({
+      reference: optionalText("The code from an error page."),
+      kind: optionalText("`sign_in`, `sign_out`, `failure` or `change`."),
+      before: optionalText("Only events older than the one with this id."),
+    }),
+    result: t.Array(schemas.EventView),
+    run: ({ operator, query }) => listEvents(operator, query),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/activity",
+    id: "showActivity",
+    summary: "Count sign-ins and failures",
+    description: "For each of the last 14 days.",
+    result: schemas.Activity,
+    run: ({ operator }) => recentActivity(operator),
+  }),
+];

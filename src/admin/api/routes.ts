@@ -1,0 +1,41 @@
+import { Elysia } from "elysia";
+import { documented, mediaResponse } from "../../http/documentation";
+import { NO_STORE } from "../../http/responses";
+import { PATHS } from "../../paths";
+import type { Services } from "../../server/services";
+import { APPS } from "./apps";
+import { callEndpoint, documentEndpoint, UNAUTHORIZED_DOC, withAdminToken } from "./endpoint";
+import { PEOPLE } from "./people";
+import { FEDERATIONS, SCHOOLS } from "./schools";
+import { SERVER } from "./server";
+
+const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+export function apiRoutes(services: Services) {
+  const metrics = () =>
+    new Response(services.metrics.render(services), {
+      headers: { "content-type": METRICS_TYPE, ...NO_STORE },
+    });
+  const routes = new Elysia().get(
+    "/metrics",
+    ({ request }) => withAdminToken(services, request, metrics),
+    documented({
+      id: "getMetrics",
+      tag: "Server",
+      summary: "Get metrics",
+      description: "In the Prometheus text format. Counters start from zero when the server starts.",
+      security: ["adminToken"],
+      responses: { 200: mediaResponse("The metrics.", "text/plain"), 401: UNAUTHORIZED_DOC },
+    }),
+  );
+  for (const definition of [...APPS, ...SCHOOLS, ...FEDERATIONS, ...PEOPLE, ...SERVER]) {
+    routes.route(
+      definition.method,
+      `${PATHS.admin}/api${definition.path}`,
+      ({ request, params }) =>
+        callEndpoint(services, definition, request, (params as { id?: string } | undefined)?.id),
+      documented(documentEndpoint(definition)),
+    );
+  }
+  return routes;
+}

@@ -1,0 +1,148 @@
+import { t } from "elysia";
+import { optionalText, text } from "../../http/documentation";
+import {
+  addFederation,
+  listFederations,
+  refreshMetadata,
+  removeFederation,
+  showFederation,
+} from "../../operations/federations";
+import * as schemas from "../../operations/schemas";
+import { addSchool, listSchools, removeSchool, showSchool, updateSchool } from "../../operations/schools";
+import { showTest, startTest } from "../../operations/tests";
+import { metadataSource } from "../input";
+import { endpoint } from "./endpoint";
+
+/** In the query, because reverse proxies mangle the slashes of an entity ID in a path. */
+const OneSchool = t.Object({ entity_id: text("The school's entity ID.", "https://idp.school.example/saml") });
+
+const sourceIn = ({ url, metadata }: { url?: string; metadata?: string }) =>
+  metadataSource(url, metadata ? Buffer.from(metadata) : undefined);
+
+export const SCHOOLS = [
+  endpoint({
+    method: "GET",
+    path: "/idps",
+    id: "listIdps",
+    summary: "List the schools",
+    description: "Those added directly and those from federations, in any status.",
+    query: t.Object({ search: optionalText("Only those whose name or domain has these words.") }),
+    result: t.Array(schemas.IdpView),
+    run: ({ operator, query }) => listSchools(operator, query),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/idps",
+    id: "addIdp",
+    summary: "Add a school",
+    description: "Adding one that is already there replaces its metadata.",
+    body: schemas.NewIdp,
+    result: schemas.AddedIdp,
+    status: 201,
+    run: ({ operator, body }) => addSchool(operator, sourceIn(body), body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/idp",
+    id: "showIdp",
+    summary: "Show a school",
+    description: "What its metadata says, and its settings.",
+    query: OneSchool,
+    result: schemas.IdpView,
+    run: ({ operator, query }) => showSchool(operator, query.entity_id),
+  }),
+  endpoint({
+    method: "PATCH",
+    path: "/idp",
+    id: "updateIdp",
+    summary: "Change a school",
+    description: "Fields that are left out stay as they are. A list is replaced whole.",
+    query: OneSchool,
+    body: schemas.IdpChanges,
+    result: schemas.IdpView,
+    run: ({ operator, query, body }) => updateSchool(operator, query.entity_id, body),
+  }),
+  endpoint({
+    method: "DELETE",
+    path: "/idp",
+    id: "removeIdp",
+    summary: "Remove a school",
+    description: "Its people are signed out. A school that a federation lists is blocked.",
+    query: OneSchool,
+    result: schemas.Removed,
+    run: ({ operator, query }) => removeSchool(operator, query.entity_id),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/tests",
+    id: "startTest",
+    summary: "Start a test sign-in",
+    description: "It goes through the school's real IdP, and issues no tokens.",
+    body: schemas.NewTest,
+    result: schemas.StartedTest,
+    status: 201,
+    run: ({ operator, body }) => startTest(operator, body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/tests/:id",
+    id: "showTest",
+    summary: "Read a test's report",
+    description: "It is kept in memory for 15 minutes after the school has answered.",
+    result: schemas.TestReportView,
+    run: ({ operator, id }) => showTest(operator.testReports, id),
+  }),
+];
+
+export const FEDERATIONS = [
+  endpoint({
+    method: "GET",
+    path: "/federations",
+    id: "listFederations",
+    summary: "List the federations",
+    description: "With the state of each one's feed.",
+    result: t.Array(schemas.FederationView),
+    run: ({ operator }) => listFederations(operator),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/federations",
+    id: "addFederation",
+    summary: "Join a federation",
+    description: "The feed must be signed, as a whole, by the certificate's key.",
+    body: schemas.NewFederation,
+    result: schemas.FederationView,
+    status: 201,
+    run: ({ operator, body }) => addFederation(operator, sourceIn(body), Buffer.from(body.certificate), body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/federations/:id",
+    id: "showFederation",
+    summary: "Show a federation",
+    description: "With the state of its feed.",
+    result: schemas.FederationView,
+    run: ({ operator, id }) => showFederation(operator, id),
+  }),
+  endpoint({
+    method: "DELETE",
+    path: "/federations/:id",
+    id: "removeFederation",
+    summary: "Leave a federation",
+    description: "People at its schools are signed out.",
+    result: schemas.Removed,
+    run: ({ operator, id }) => removeFederation(operator, id),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/refresh",
+    id: "refreshMetadata",
+    summary: "Fetch metadata now",
+    description: "A source that fails keeps its last good copy.",
+    query: t.Object({
+      federation: optionalText("Only this one. Otherwise every federation, and every school added by URL."),
+    }),
+    result: t.Array(schemas.RefreshResult),
+    run: ({ operator, query }) => refreshMetadata(operator, query.federation),
+  }),
+];

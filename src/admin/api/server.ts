@@ -1,0 +1,86 @@
+import { t } from "elysia";
+import { createAdminToken, listAdminTokens, revokeAdminToken } from "../../operations/access";
+import { diagnose } from "../../operations/doctor";
+import { listKeys, rotateKeys } from "../../operations/keys";
+import * as schemas from "../../operations/schemas";
+import { changeSettings, showSettings } from "../../operations/settings";
+import { endpoint } from "./endpoint";
+
+export const SERVER = [
+  endpoint({
+    method: "GET",
+    path: "/settings",
+    id: "showSettings",
+    summary: "Show the settings",
+    description: "The same as `appproxy config show`.",
+    result: schemas.SettingValues,
+    run: ({ operator }) => showSettings(operator),
+  }),
+  endpoint({
+    method: "PATCH",
+    path: "/settings",
+    id: "changeSettings",
+    summary: "Change settings",
+    description: "All of them take effect at once, or none if one is wrong.",
+    body: schemas.SettingValues,
+    result: schemas.SettingValues,
+    run: ({ operator, body }) => changeSettings(operator, body),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/keys",
+    id: "listServerKeys",
+    summary: "List the keys",
+    description: "Never their private parts.",
+    result: t.Array(schemas.KeyView),
+    run: ({ operator }) => listKeys(operator),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/keys/rotate",
+    id: "rotateKeys",
+    summary: "Replace a key",
+    description: "The SAML key takes three stages, one per call.",
+    body: schemas.KeyRotation,
+    result: schemas.RotatedKeys,
+    run: ({ operator, body }) => rotateKeys(operator, body.purpose),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/doctor",
+    id: "diagnose",
+    summary: "Look for problems",
+    description: "Each finding comes with its fix.",
+    result: t.Array(schemas.Finding),
+    run: ({ operator }) => diagnose(operator),
+  }),
+  endpoint({
+    method: "GET",
+    path: "/tokens",
+    id: "listAdminTokens",
+    summary: "List the admin tokens",
+    description: "Their ids and names.",
+    result: t.Array(schemas.AdminTokenView),
+    run: ({ operator }) => listAdminTokens(operator),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/tokens",
+    id: "addAdminToken",
+    summary: "Make an admin token",
+    description: "The token is in the answer, and nowhere else.",
+    body: schemas.NewAdminToken,
+    result: schemas.AdminTokenView,
+    status: 201,
+    run: ({ operator, body }) => createAdminToken(operator, body.name),
+  }),
+  endpoint({
+    method: "DELETE",
+    path: "/tokens/:id",
+    id: "revokeAdminToken",
+    summary: "Revoke an admin token",
+    description: "It stops working at once.",
+    result: schemas.Removed,
+    run: ({ operator, id }) => revokeAdminToken(operator, id),
+  }),
+];

@@ -1,0 +1,196 @@
+// Forms that come back as they were filled in when a change is refused.
+import { type ComponentChildren, createContext } from "preact";
+import { useContext, useId } from "preact/hooks";
+import { linkTo } from "./desk";
+import { useDesk } from "./layout";
+
+const RefusedForm = createContext<FormData | undefined>(undefined);
+
+interface FormProps {
+  action: string;
+  /** The app, school or federation that the action is about. */
+  about?: string;
+  button: string;
+  buttonStyle?: "quiet" | "danger" | "small quiet";
+  /** What the button says while slow work goes on. */
+  busy?: string;
+  takesFiles?: boolean;
+  children?: ComponentChildren;
+}
+
+export function Form({ action, about, button, buttonStyle, busy, takesFiles, children }: FormProps) {
+  const desk = useDesk();
+  return (
+    <form
+      method="post"
+      action={linkTo(desk, action, { id: about })}
+      enctype={takesFiles ? "multipart/form-data" : undefined}
+    >
+      <input type="hidden" name="csrf" value={desk.csrfToken} />
+      <RefusedForm.Provider value={desk.refused?.action === action ? desk.refused.form : undefined}>
+        {children}
+      </RefusedForm.Provider>
+      <button type="submit" class={`${buttonStyle ?? ""} button`} data-busy={busy}>
+        {button}
+      </button>
+    </form>
+  );
+}
+
+/** An action that cannot be undone: one press shows what follows, and a second does it. */
+export const Guarded = ({
+  label,
+  consequence,
+  ...form
+}: FormProps & { label: string; consequence: string }) => (
+  <details class="guarded">
+    <summary>{label}</summary>
+    <p>{consequence}</p>
+    <Form buttonStyle="danger" {...form} />
+  </details>
+);
+
+/** Settings that few need. It stays open when its form comes back refused. */
+export const Advanced = ({ children }: { children: ComponentChildren }) => (
+  <details class="advanced" open={useContext(RefusedForm) !== undefined}>
+    <summary>Advanced</summary>
+    {children}
+  </details>
+);
+
+interface FieldProps {
+  name: string;
+  label: string;
+  hint?: ComponentChildren;
+}
+
+function Labelled({ label, hint, control }: FieldProps & { control: (ids: object) => ComponentChildren }) {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {hint && (
+        <p id={`${id}-hint`} class="hint">
+          {hint}
+        </p>
+      )}
+      {control({ id, "aria-describedby": hint ? `${id}-hint` : undefined })}
+    </div>
+  );
+}
+
+function useValue(name: string, saved: string | number | null | undefined): string {
+  const typed = useContext(RefusedForm)?.get(name);
+  return typeof typed === "string" ? typed : String(saved ?? "");
+}
+
+export function TextField(
+  props: FieldProps & { value?: string | number | null; required?: boolean; numeric?: boolean },
+) {
+  const { name, required, numeric } = props;
+  const value = useValue(name, props.value);
+  const kind = numeric ? { inputmode: "numeric", class: "short" } : {};
+  return (
+    <Labelled
+      {...props}
+      control={(ids) => (
+        <input
+          {...ids}
+          {...kind}
+          name={name}
+          value={value}
+          required={required}
+          autocomplete="off"
+          spellcheck={false}
+        />
+      )}
+    />
+  );
+}
+
+/** One item on each line. */
+export function LinesField(props: FieldProps & { values?: string[] }) {
+  const value = useValue(props.name, props.values?.join("\n"));
+  const rows = Math.min(Math.max(value.split("\n").length, 2), 8);
+  return (
+    <Labelled
+      {...props}
+      control={(ids) => <textarea {...ids} name={props.name} rows={rows} value={value} spellcheck={false} />}
+    />
+  );
+}
+
+export function SelectField(props: FieldProps & { value?: string | null; options: Record<string, string> }) {
+  const value = useValue(props.name, props.value);
+  const options = Object.entries(props.options).map(([option, label]) => (
+    <option value={option} selected={option === value}>
+      {label}
+    </option>
+  ));
+  return (
+    <Labelled
+      {...props}
+      control={(ids) => (
+        <select {...ids} name={props.name}>
+          {options}
+        </select>
+      )}
+    />
+  );
+}
+
+export const FileField = (props: FieldProps & { required?: boolean }) => (
+  <Labelled
+    {...props}
+    control={(ids) => <input {...ids} type="file" name={props.name} required={props.required} />}
+  />
+);
+
+export function Checkbox({
+  name,
+  label,
+  hint,
+  checked,
+  value = "on",
+  fixed,
+}: FieldProps & { checked?: boolean; value?: string; fixed?: boolean }) {
+  const refused = useContext(RefusedForm);
+  return (
+    <label class="checkbox">
+      <input
+        type="checkbox"
+        name={name}
+        value={value}
+        disabled={fixed}
+        checked={refused && !fixed ? refused.getAll(name).includes(value) : checked}
+      />
+      <span>
+        {label} {hint && <span class="hint">{hint}</span>}
+      </span>
+    </label>
+  );
+}
+
+/** A search that only reads, so its words go in the address. */
+export function Search({
+  action,
+  name,
+  label,
+  children,
+}: {
+  action: string;
+  name: string;
+  label: string;
+  children?: ComponentChildren;
+}) {
+  const desk = useDesk();
+  return (
+    <form class="inline" action={linkTo(desk, action)}>
+      <TextField name={name} label={label} value={desk.query.get(name)} />
+      {children}
+      <button type="submit" class="quiet button">
+        Search
+      </button>
+    </form>
+  );
+}

@@ -1,0 +1,224 @@
+import { Elysia, t } from "elysia";
+import { OperatorError } from "../../errors";
+import { Cookies } from "../../http/cookies";
+import {
+  documented,
+  pageResponse,
+  type RouteDoc,
+  redirectResponse,
+  retryLater,
+  text,
+} from "../../http/documentation";
+import { BadRequest, RETRY_AFTER } from "../../http/errors";
+import { reportFault } from "../../http/faults";
+import { readQuery } from "../../http/parameters";
+import { seeOther } from "../../http/responses";
+import { publicUrlOf, settingsOf } from "../../instance/settings";
+import { actorOf, endConsoleSession, findValid, redeemAdminLink } from "../../operations/access";
+import { PATHS } from "../../paths";
+import { hashSecret, keyedHash, matchesHash } from "../../secrets";
+import type { Services } from "../../server/services";
+import { MINUTE } from "../../time";
+import { STATUS_BY_KIND } from "../input";
+import { apps } from "./apps";
+import { type Desk, type Notice, Posted } from "./desk";
+import { events } from "./events";
+import { federations } from "./federations";
+import { health } from "./health";
+import { entrancePage, messagePage } from "./layout";
+import { overview } from "./overview";
+import { people } from "./people";
+import { schools } from "./schools";
+import type { Action, Render, Screen } from "./screen";
+import { settings } from "./settings";
+import { testSignIn } from "./test-sign-in";
+
+const COOKIE = "admin";
+
+const SECTIONS = [overview, schools, federations, testSignIn, apps, people, events, health, settings];
+
+const signOut: Action = {
+  path: "/sign-out",
+  id: "leaveConsole",
+  summary: "Sign out of the console",
+  async run(desk) {
+    await endConsoleSession(desk.operator, desk.sessionId);
+    return { to: desk.home };
+  },
+  formPage: (desk) => seeOther(desk.home),
+};
+
+const NO_SESSION = pageResponse("There is no console session. The page says how to get a link.");
+const UNAVAILABLE = retryLater(pageResponse("The database cannot be written right now."));
+
+const documentScreen = ({ id, summary, path, query }: Screen): RouteDoc => ({
+  id,
+  tag: "Console",
+  summary,
+  description: "A page of the console.",
+  path: path.includes(":id") ? t.Object({ id: text("What the page is about.") }) : undefined,
+  query,
+  security: ["adminSession"],
+  responses: {
+    200: pageResponse("The page."),
+    401: NO_SESSION,
+    404: pageResponse("There is no such thing."),
+  },
+});
+
+function documentAction({ id, summary, query, fields, takesFiles }: Action): RouteDoc {
+  const csrf = text("From the page that holds the form.");
+  const form = t.Object({ csrf, ...t.Partial(t.Object(fields ?? {})).properties });
+  return {
+    id,
+    tag: "Console",
+    summary,
+    description: "A form of the console. Scripts should use the admin API.",
+    query,
+    body: { [takesFiles ? "multipart/form-data" : "application/x-www-form-urlencoded"]: form },
+    security: ["adminSession"],
+    responses: {
+      303: redirectResponse("It is done."),
+      400: pageResponse("The form again, as it was filled in, with what is wrong."),
+      401: NO_SESSION,
+      403: pageResponse("The form did not come from a page of this console."),
+      503: UNAVAILABLE,
+    },
+  };
+}
+
+/** The token is the guard. The browser's own word on where the form was is checked too, where it gives one. */
+function isFromOurPage(request: Request, desk: Desk, token: string | undefined): boolean {
+  const origin = request.headers.get("origin");
+  return (
+    (request.headers.get("sec-fetch-site") ?? "same-origin") === "same-origin" &&
+    (origin === null || origin === new URL(desk.home).origin) &&
+    matchesHash(token ?? "", hashSecret(desk.csrfToken))
+  );
+}
+
+function errorPage(services: Services, desk: Desk | undefined, error: unknown): Response {
+  if (error instanceof OperatorError)
+    return messagePage(desk, STATUS_BY_KIND[error.kind], "That did not work", error.message);
+  if (error instanceof BadRequest) return messagePage(desk, error.status, "That did not work", error.message);
+  const { reference, isTemporary } = reportFault(services, error);
+  const message = `The server's log has the cause, under the reference ${reference}. Go back and try again.`;
+  return isTemporary
+    ? messagePage(desk, 503, "The database cannot be written right now", message, RETRY_AFTER)
+    : messagePage(desk, 500, "Something went wrong", message);
+}
+
+export function consoleRoutes(services: Services) {
+  const { db } = services;
+  const notices = new Map<string, Notice>();
+  const cookiesOf = (request: Request) => new Cookies(request, settingsOf(db).url);
+
+  /** Nothing of the request is read until its session is accepted. */
+  const guarded =
+    (answer: (desk: Desk, request: Request) => ReturnType<Render>) =>
+    async ({ request, params }: { request: Request; params?: object }) => {
+      let desk: Desk | undefined;
+      try {
+        const secret = cookiesOf(request).get(COOKIE);
+        const session = findValid(services, "session", secret);
+        if (!secret || !session) return entrancePage("no_session");
+        services.allowSlowAnswer(request);
+        desk = {
+          operator: { ...services, actor: actorOf(session) },
+          home: publicUrlOf(db, PATHS.admin),
+          sessionId: session.id,
+          csrfToken: keyedHash(secret, "csrf"),
+          query: readQuery(request),
+          id: params && "id" in params ? String(params.id) : "",
+        };
+        return await answer(desk, request);
+      } catch (error) {
+        return errorPage(services, desk, error);
+      }
+    };
+
+  function show(screen: Screen, desk: Desk) {
+    const notice = notices.get(desk.sessionId);
+    notices.delete(desk.sessionId);
+    return screen.render({ ...desk, notice });
+  }
+
+  async function perform(action: Action, desk: Desk, request: Request): Promise<Response> {
+    const form = await request.formData().catch(() => new FormData());
+    const posted = new Posted(form);
+    if (!isFromOurPage(request, desk, posted.text("csrf"))) {
+      return messagePage(
+        desk,
+        403,
+        "Nothing was changed",
+        "That form did not come from this console. Open the page again and retry.",
+      );
+    }
+    try {
+      const outcome = await action.run(desk, posted);
+      if (outcome instanceof Response) return outcome;
+      const { to, message, ...more } = outcome;
+      if (message) {
+        const notice = { message, ...more };
+        notices.set(desk.sessionId, notice);
+        // It may hold a secret, so one that is never collected does not stay.
+        setTimeout(
+          () => notices.get(desk.sessionId) === notice && notices.delete(desk.sessionId),
+          MINUTE,
+        ).unref();
+      }
+      return seeOther(to);
+    } catch (error) {
+      if (!(error instanceof OperatorError)) throw error;
+      const refused = {
+        action: action.path,
+        form,
+        message: error.message,
+        status: STATUS_BY_KIND[error.kind],
+      };
+      return action.formPage({ ...desk, refused });
+    }
+  }
+
+  async function enter(request: Request): Promise<Response> {
+    // Link checkers ask with HEAD, which must not use the link up.
+    const key = request.method === "GET" ? readQuery(request).get("key") : null;
+    const secret = await redeemAdminLink(services, key ?? undefined);
+    if (!secret) return entrancePage("used_link");
+    const cookies = cookiesOf(request);
+    cookies.set(COOKIE, secret);
+    return cookies.applyTo(seeOther(publicUrlOf(db, PATHS.admin)));
+  }
+
+  const routes = new Elysia().get(
+    `${PATHS.admin}/enter`,
+    ({ request }) => enter(request).catch((error) => errorPage(services, undefined, error)),
+    documented({
+      id: "enterConsole",
+      tag: "Console",
+      summary: "Enter the console by a one-time link",
+      description: "`appproxy admin link` prints this address. It works once, for 15 minutes.",
+      query: t.Object({ key: text("The link's secret.") }),
+      responses: {
+        303: redirectResponse("Into the console."),
+        401: pageResponse("The link is used or expired."),
+        503: UNAVAILABLE,
+      },
+    }),
+  );
+  for (const screen of SECTIONS.flatMap(({ screens }) => screens)) {
+    routes.get(
+      PATHS.admin + screen.path,
+      guarded((desk) => show(screen, desk)),
+      documented(documentScreen(screen)),
+    );
+  }
+  for (const action of [...SECTIONS.flatMap(({ actions }) => actions), signOut]) {
+    routes.post(
+      PATHS.admin + action.path,
+      guarded((desk, request) => perform(action, desk, request)),
+      documented(documentAction(action)),
+    );
+  }
+  return routes;
+}

@@ -1,0 +1,199 @@
+import { text } from "../../http/documentation";
+import { SETTINGS, type SettingKey } from "../../instance/settings";
+import { createAdminToken, listAdminTokens, revokeAdminToken } from "../../operations/access";
+import { type KeyView, listKeys, rotateKeys } from "../../operations/keys";
+import { NewAdminToken } from "../../operations/schemas";
+import { changeSettings, showSettings } from "../../operations/settings";
+import { chosen, type Desk, linkTo } from "./desk";
+import { Form, Guarded, SelectField, TextField } from "./forms";
+import { consolePage, useDesk } from "./layout";
+import { Badge, Card, Facts, Row, Rows, Time } from "./parts";
+import { asFormFields, type Section, which } from "./screen";
+
+/** The address and the entity ID are left to the command line: a slip in either would lock everyone out. */
+const GROUPS: Record<string, Partial<Record<SettingKey, string>>> = {
+  "The service": {
+    name: "Name",
+    name_en: "Name in English",
+    contact: "Technical contact",
+    support_contact: "Support contact",
+    privacy_url: "Privacy statement",
+    language: "Default language",
+  },
+  "For the federation": {
+    description: "Description in Swedish",
+    description_en: "Description in English",
+    organization: "Organisation",
+    organization_en: "Organisation in English",
+    organization_url: "Organisation's web site",
+    discovery_url: "Discovery service",
+  },
+  "Times and limits": {
+    session_hours: "Session, in hours",
+    access_token_minutes: "Tokens, in minutes",
+    audit_retention_days: "Events, in days",
+    sign_ins_per_minute: "Sign-ins per minute",
+    trusted_proxies: "Trusted proxies",
+  },
+};
+
+const EDITABLE = Object.values(GROUPS).flatMap((group) => Object.keys(group) as SettingKey[]);
+
+function SettingsForm() {
+  const values = showSettings(useDesk().operator);
+  const field = ([key, label]: [string, string]) => {
+    const value = values[key as SettingKey];
+    const common = { name: key, label, hint: SETTINGS[key as SettingKey].help, value: String(value) };
+    if (key === "language") return <SelectField {...common} options={{ en: "English", sv: "Swedish" }} />;
+    return <TextField {...common} numeric={typeof value === "number"} />;
+  };
+  return (
+    <Form action="/settings" button="Save">
+      {Object.entries(GROUPS).map(([legend, group]) => (
+        <fieldset class="columns">
+          <legend>{legend}</legend>
+          {Object.entries(group).map(field)}
+        </fieldset>
+      ))}
+    </Form>
+  );
+}
+
+function nextSamlStage(keys: KeyView[]): string {
+  const has = (state: KeyView["state"]) => keys.some((key) => key.purpose === "saml" && key.state === state);
+  if (has("retired"))
+    return "Stage 3 of 3 deletes the old key. A school that still encrypts to it can then not sign in.";
+  if (has("next"))
+    return "Stage 2 of 3 starts signing with the new key. Go on only when every school has the new metadata.";
+  return "Stage 1 of 3 adds a new key to the metadata. Nothing stops working.";
+}
+
+function Keys() {
+  const keys = listKeys(useDesk().operator).filter(
+    ({ purpose, published }) => published || purpose === "saml",
+  );
+  const rotate = (purpose: KeyView["purpose"], label: string, consequence: string) => (
+    <Guarded
+      label={label}
+      consequence={consequence}
+      action="/keys/rotate"
+      about={purpose}
+      button="Rotate"
+      busy="Rotating…"
+    />
+  );
+  return (
+    <Card title="Keys">
+      <Rows>
+        {keys.map(({ purpose, state, created_at, expires }) => (
+          <Row
+            title={purpose === "oidc" ? "For ID tokens" : "For SAML"}
+            aside={<Badge tone={state === "active" ? "good" : "neutral"}>{state}</Badge>}
+          >
+            Made <Time value={created_at} /> {expires && `· until ${expires.slice(0, 10)}`}
+          </Row>
+        ))}
+      </Rows>
+      {rotate(
+        "oidc",
+        "Rotate the key for ID tokens",
+        "Apps fetch the new key by themselves, and nobody is signed out.",
+      )}
+      {rotate("saml", "Rotate the SAML key", nextSamlStage(keys))}
+    </Card>
+  );
+}
+
+const Tokens = () => (
+  <Card title="API tokens" lead="For scripts and monitoring. A token can do everything that you can do here.">
+    <Rows>
+      {listAdminTokens(useDesk().operator).map(({ id, name, created_at }) => (
+        <Row
+          title={name}
+          aside={<Form action="/tokens/revoke" about={id} button="Revoke" buttonStyle="small quiet" />}
+        >
+          <code>{id}</code> · made <Time value={created_at} />
+        </Row>
+      ))}
+    </Rows>
+    <Form action="/tokens" button="Make a token" buttonStyle="quiet">
+      <TextField name="name" label="What the new token is for" required />
+    </Form>
+  </Card>
+);
+
+function settingsPage(desk: Desk): Response {
+  const { url, entity_id } = showSettings(desk.operator);
+  return consolePage(
+    desk,
+    { section: "Settings", title: "Settings", lead: "Changes take effect at once." },
+    <>
+      <Card
+        title="Addresses"
+        lead="Apps and schools have copies of these, so they are changed only with appproxy config set."
+      >
+        <Facts facts={{ "Public address": <code>{url}</code>, "Entity ID": <code>{entity_id}</code> }} />
+      </Card>
+      <div class="card">
+        <SettingsForm />
+      </div>
+      <Keys />
+      <Tokens />
+    </>,
+  );
+}
+
+const back = (desk: Desk, { message }: { message: string }) => ({ to: linkTo(desk, "/settings"), message });
+
+export const settings: Section = {
+  screens: [
+    {
+      path: "/settings",
+      id: "consoleSettings",
+      summary: "See settings, keys and tokens",
+      render: settingsPage,
+    },
+  ],
+  actions: [
+    {
+      path: "/settings",
+      id: "consoleChangeSettings",
+      summary: "Change settings",
+      fields: Object.fromEntries(EDITABLE.map((key) => [key, text(SETTINGS[key].help)])),
+      formPage: settingsPage,
+      async run(desk, posted) {
+        const values = EDITABLE.flatMap((key) => posted.all(key).map((value) => [key, value]));
+        await changeSettings(desk.operator, Object.fromEntries(values));
+        return back(desk, { message: "Saved." });
+      },
+    },
+    {
+      path: "/keys/rotate",
+      id: "consoleRotateKeys",
+      summary: "Replace a key",
+      query: which("key: `oidc` or `saml`"),
+      formPage: settingsPage,
+      run: async (desk) =>
+        back(desk, await rotateKeys(desk.operator, chosen(desk) === "saml" ? "saml" : "oidc")),
+    },
+    {
+      path: "/tokens",
+      id: "consoleAddToken",
+      summary: "Make an admin token",
+      fields: asFormFields(NewAdminToken),
+      formPage: settingsPage,
+      async run(desk, posted) {
+        const { token = "" } = await createAdminToken(desk.operator, posted.text("name"));
+        return { ...back(desk, { message: "The token is made." }), secret: { label: "Token", value: token } };
+      },
+    },
+    {
+      path: "/tokens/revoke",
+      id: "consoleRevokeToken",
+      summary: "Revoke an admin token",
+      query: which("token's id"),
+      formPage: settingsPage,
+      run: async (desk) => back(desk, await revokeAdminToken(desk.operator, chosen(desk))),
+    },
+  ],
+};
