@@ -28,12 +28,14 @@ function unsupported(algorithm: string): Rejection {
   );
 }
 
-/** Written anew in one fixed shape, so the library uses exactly the algorithms that were checked here. */
-function checkedEnvelope(data: Element | undefined, key: Element): string {
-  if (!CONTENT_ENCRYPTION.includes(algorithmOf(data))) throw unsupported(algorithmOf(data));
-  if (algorithmOf(key) !== KEY_TRANSPORT) throw unsupported(algorithmOf(key));
+function unsupportedTransport(key: Element): string | undefined {
+  if (algorithmOf(key) !== KEY_TRANSPORT) return algorithmOf(key);
   const digest = attribute(child(key, "xenc:EncryptionMethod", "ds:DigestMethod"), "Algorithm");
-  if (digest && DIGEST_HASHES.get(digest) !== "sha1") throw unsupported(digest);
+  return digest && DIGEST_HASHES.get(digest) !== "sha1" ? digest : undefined;
+}
+
+/** Written anew in one fixed shape, so the library uses exactly the algorithms that were checked here. */
+function envelopeOf(data: Element | undefined, key: Element): string {
   return xml`<EncryptedData xmlns="${NS.xenc}"><EncryptionMethod Algorithm="${algorithmOf(data)}"/>
     <ds:KeyInfo xmlns:ds="${NS.ds}"><EncryptedKey>
       <EncryptionMethod Algorithm="${KEY_TRANSPORT}"/>${cipherData(key)}
@@ -58,18 +60,22 @@ function parseInPlaceOf(encrypted: Element, plainText: string): Decrypted {
 /** Opens an EncryptedAssertion, EncryptedID or EncryptedAttribute with whichever of our keys fits. */
 export async function decrypt(encrypted: Element, privateKeys: string[]): Promise<Decrypted> {
   const data = child(encrypted, "xenc:EncryptedData");
+  if (!CONTENT_ENCRYPTION.includes(algorithmOf(data))) throw unsupported(algorithmOf(data));
   // SAML Core §2.2.4: the key is inside the encrypted data, or beside it.
   const encryptedKeys = [
     ...children(data, "ds:KeyInfo", "xenc:EncryptedKey"),
     ...children(encrypted, "xenc:EncryptedKey"),
-  ];
-  for (const encryptedKey of encryptedKeys.slice(0, MAX_ENCRYPTED_KEYS)) {
-    const envelope = checkedEnvelope(data, encryptedKey);
+  ].slice(0, MAX_ENCRYPTED_KEYS);
+  // A key in a form that we lack may be meant for another receiver, so the others are tried first.
+  for (const encryptedKey of encryptedKeys.filter((key) => unsupportedTransport(key) === undefined)) {
+    const envelope = envelopeOf(data, encryptedKey);
     for (const privateKey of privateKeys) {
       const plainText = await decryptXml(envelope, privateKey).catch(() => undefined);
       if (plainText !== undefined) return parseInPlaceOf(encrypted, plainText);
     }
   }
+  const [lacking] = encryptedKeys.flatMap((key) => unsupportedTransport(key) ?? []);
+  if (lacking !== undefined) throw unsupported(lacking);
   throw new Rejection(
     "decryption",
     "None of this server's keys decrypts the message. Give the school this server's current metadata.",

@@ -77,6 +77,10 @@ function checkDepth(root: Element, check: Check): void {
   }
 }
 
+/** The parser takes these for line ends, as XML 1.1 does. In XML 1.0 they are text, which a signature covers. */
+export const withLineEndsOfXml10 = (text: string): string =>
+  text.replace(/[\u0085\u2028]/g, (character) => `&#${character.charCodeAt(0)};`);
+
 /** The parser's own complaint is left out of the rejection, because it may quote a pupil's data. */
 export function parseMessage(text: string, check: Check = "message"): Element {
   if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw new Rejection(check, "The XML has a DTD, which SAML forbids.");
@@ -84,7 +88,8 @@ export function parseMessage(text: string, check: Check = "message"): Element {
     throw new Rejection(check, "The message is not well-formed XML.");
   };
   const errorHandler = { warning: refuse, error: refuse, fatalError: refuse };
-  const [root, secondRoot] = childElements(new DOMParser({ errorHandler }).parseFromString(text, "text/xml"));
+  const document = new DOMParser({ errorHandler }).parseFromString(withLineEndsOfXml10(text), "text/xml");
+  const [root, secondRoot] = childElements(document);
   if (!root || secondRoot) return refuse();
   checkDepth(root, check);
   return root;

@@ -34,6 +34,17 @@ export const DIGEST_HASHES = new Map([
   ["http://www.w3.org/2000/09/xmldsig#sha1", "sha1"],
 ]);
 
+export const ENVELOPED_SIGNATURE = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
+
+/** What a message's signature may do to the XML before it is hashed. None of them leaves out any content. */
+export const TRANSFORMS = [
+  ENVELOPED_SIGNATURE,
+  "http://www.w3.org/2001/10/xml-exc-c14n#",
+  "http://www.w3.org/2001/10/xml-exc-c14n#WithComments",
+  "http://www.w3.org/TR/2001/REC-xml-c14n-20010315",
+  "http://www.w3.org/TR/2001/REC-xml-c14n-20010315#WithComments",
+];
+
 /** In order of preference. */
 export const CONTENT_ENCRYPTION = [
   "http://www.w3.org/2009/xmlenc11#aes256-gcm",

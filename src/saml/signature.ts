@@ -2,8 +2,8 @@ import { verify, X509Certificate } from "node:crypto";
 import { getVerifiedXml } from "@node-saml/node-saml/lib/xml";
 import { messageOf, quoted } from "../errors";
 import type { QuerySignature } from "./bindings";
-import { attribute, child, children, descendants, parseMessage, textOf } from "./dom";
-import { DIGEST_HASHES, SIGNATURE_HASHES } from "./names";
+import { attribute, child, children, descendants, parseMessage, textOf, withLineEndsOfXml10 } from "./dom";
+import { DIGEST_HASHES, SIGNATURE_HASHES, TRANSFORMS } from "./names";
 import { Rejection } from "./rejection";
 import type { TrustedSigner } from "./types";
 
@@ -13,18 +13,19 @@ const RENEW_METADATA =
 const certificatesOf = (signer: TrustedSigner) =>
   signer.certificates.map((base64) => new X509Certificate(Buffer.from(base64, "base64")));
 
+const unsupported = (algorithm: string | undefined, instead: string) =>
+  new Rejection(
+    "signature",
+    `The signature uses ${quoted(algorithm)}, which is not supported. Set the IdP to sign with ${instead}.`,
+  );
+
 function allowedHash(
   algorithm: string | undefined,
   known: Map<string, string>,
   signer: TrustedSigner,
 ): string {
   const hash = known.get(algorithm ?? "");
-  if (!hash) {
-    throw new Rejection(
-      "signature",
-      `The signature uses ${quoted(algorithm)}, which is not supported. Set the IdP to sign with RSA-SHA256.`,
-    );
-  }
+  if (!hash) throw unsupported(algorithm, "RSA-SHA256");
   if (hash === "sha1" && !signer.allowSha1) {
     throw new Rejection(
       "signature",
@@ -33,6 +34,16 @@ function allowedHash(
     );
   }
   return hash;
+}
+
+function checkAlgorithms(signature: Element, signer: TrustedSigner): void {
+  const named = (element: string) =>
+    descendants(signature, element).map((method) => attribute(method, "Algorithm"));
+  for (const algorithm of named("SignatureMethod")) allowedHash(algorithm, SIGNATURE_HASHES, signer);
+  for (const algorithm of named("DigestMethod")) allowedHash(algorithm, DIGEST_HASHES, signer);
+  for (const algorithm of [...named("CanonicalizationMethod"), ...named("Transform")]) {
+    if (!TRANSFORMS.includes(algorithm ?? "")) throw unsupported(algorithm, "exclusive canonicalisation");
+  }
 }
 
 /** The certificate in the message is never trusted. It only tells a changed key from a changed message. */
@@ -51,16 +62,11 @@ function explainMismatch(signature: Element, signer: TrustedSigner): string {
 export function signedCopyOf(element: Element, source: string, signer: TrustedSigner): Element | undefined {
   const signature = child(element, "ds:Signature");
   if (!signature) return undefined;
-  for (const method of descendants(signature, "SignatureMethod")) {
-    allowedHash(attribute(method, "Algorithm"), SIGNATURE_HASHES, signer);
-  }
-  for (const method of descendants(signature, "DigestMethod")) {
-    allowedHash(attribute(method, "Algorithm"), DIGEST_HASHES, signer);
-  }
+  checkAlgorithms(signature, signer);
 
   let signedXml: string | null;
   try {
-    signedXml = getVerifiedXml(source, element, certificatesOf(signer).map(String));
+    signedXml = getVerifiedXml(withLineEndsOfXml10(source), element, certificatesOf(signer).map(String));
   } catch (error) {
     // The library's message goes on to quote the XML after a colon and "<".
     throw new Rejection(

@@ -1,0 +1,17 @@
+import { expect } from "bun:test";
+import { answerIn } from "./app";
+
+/** The sign-in ended on an error page without a code, and the log gives this cause. */
+export async function expectRefusal(proxy, page, code, detail) {
+  expect(page.status).toBe(400);
+  expect(answerIn(page)?.code).toBeUndefined();
+  const cause = await proxy.causeOf(page);
+  expect(cause.detail).toMatch(detail);
+  expect(cause.code).toBe(code);
+}
+
+/** The command failed with this message. */
+export function expectFailure({ code, stderr }, message) {
+  expect(stderr).toMatch(message);
+  expect(code).toBe(1);
+}
