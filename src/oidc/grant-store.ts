@@ -1,4 +1,4 @@
-import { and, desc, eq, lte, max, not, type SQL, sql } from "drizzle-orm";
+import { and, desc, eq, isNotNull, lte, max, not, type SQL, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
 import { grants, tokens } from "../db/schema";
 import { everyColumn, isOneOf, SWEEP_BATCH } from "../db/statements";
@@ -41,6 +41,7 @@ const statements = prepared((orm) => {
         sub,
         idp,
         claims,
+        grantedAt: grants.createdAt,
         scope,
         issuedAt,
         accessHash,
@@ -110,6 +111,9 @@ function deleteWhere(db: Db, where: SQL | undefined): void {
 
 export const deleteGrantsOfPerson = (db: Db, person: string): void =>
   deleteWhere(db, eq(grants.person, person));
+
+export const deleteUnusedCodesOf = (db: Db, sessionId: number): void =>
+  deleteWhere(db, and(eq(grants.sessionId, sessionId), isNotNull(grants.codeBinding)));
 
 export const deleteGrantsThrough = (db: Db, idps: string[]): void =>
   deleteWhere(db, isOneOf(grants.idp, idps));

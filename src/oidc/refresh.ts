@@ -9,9 +9,9 @@ import { grantedScopes } from "./scopes";
 import { derivedToken, type Locator, locatorOf } from "./token-format";
 import {
   accessTokenLife,
-  grantEnd,
   type Issued,
   issueTokens,
+  refreshEnd,
   revokeForReuse,
   type TokenSecrets,
 } from "./tokens";
@@ -64,10 +64,17 @@ function isRetry({ db, clock }: Context, successor: TokenRow): boolean {
 }
 
 /** The same tokens again. An access token that was revoked meanwhile stays revoked. */
-function repeatAnswer(context: Context, grant: Grant, successor: TokenRow, secrets: TokenSecrets): Issued {
+function repeatAnswer(
+  context: Context,
+  client: Client,
+  grant: Grant,
+  successor: TokenRow,
+  secrets: TokenSecrets,
+): Issued {
   const accessExpiresAt = context.clock() + accessTokenLife(context);
-  updateTokens(context.db, successor, { accessExpiresAt });
-  return { ...secrets, grant, row: { ...successor, accessExpiresAt } };
+  const scope = grantedScopes(successor.scope.split(" "), client.scopes).join(" ");
+  updateTokens(context.db, successor, { accessExpiresAt, scope });
+  return { ...secrets, grant, row: { ...successor, accessExpiresAt, scope } };
 }
 
 /** RFC 6749 §6, with rotation. Reuse is returned, not thrown, so that the revocation is committed. */
@@ -77,7 +84,7 @@ export function refresh(context: Context, request: RefreshRequest, client: Clien
   const successor = findTokens(context.db, next);
   if (successor && !isRetry(context, successor)) return revokeForReuse(context, grant, "refresh token");
 
-  const usableUntil = Math.min((successor ?? row).refreshExpiresAt, grantEnd(client, grant));
+  const usableUntil = refreshEnd(client, grant.createdAt, successor ?? row);
   if (usableUntil <= context.clock() || next.serial > MAX_REFRESHES) {
     throw new OAuthError("invalid_grant", "The refresh token has expired. Sign in again.");
   }
@@ -85,6 +92,6 @@ export function refresh(context: Context, request: RefreshRequest, client: Clien
 
   const secrets = successorSecrets(context, next, request.refreshToken);
   return successor
-    ? repeatAnswer(context, grant, successor, secrets)
+    ? repeatAnswer(context, client, grant, successor, secrets)
     : issueTokens(context, client, grant, next.serial, scopes, secrets);
 }

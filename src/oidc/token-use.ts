@@ -9,25 +9,25 @@ import { OAuthError } from "./errors";
 import { deleteGrant, findTokens, findTokensWithOwner, updateTokens } from "./grant-store";
 import { grantedScopes } from "./scopes";
 import { locatorOf } from "./token-format";
+import { refreshEnd } from "./tokens";
 
 function findToken({ db }: Context, token: string) {
   const at = locatorOf(token);
   const row = at && findTokensWithOwner(db, at);
   if (!at || !row) return undefined;
-  if (matchesHash(token, row.accessHash))
-    return { kind: "access", at, row, expiresAt: row.accessExpiresAt } as const;
-  if (matchesHash(token, row.refreshHash))
-    return { kind: "refresh", at, row, expiresAt: row.refreshExpiresAt } as const;
+  if (matchesHash(token, row.accessHash)) return { kind: "access", at, row } as const;
+  if (matchesHash(token, row.refreshHash)) return { kind: "refresh", at, row } as const;
 }
 
 /** A token that works now, with what the operator allows its client now. */
 function findActiveToken(context: Context, token: string) {
   const found = findToken(context, token);
-  if (!found || found.expiresAt <= context.clock()) return undefined;
-  const { kind, at, row, expiresAt } = found;
+  const client = findClient(context.db, found?.row.clientId);
+  if (!found || !client) return undefined;
+  const { kind, at, row } = found;
+  const expiresAt = kind === "access" ? row.accessExpiresAt : refreshEnd(client, row.grantedAt, row);
   const isRotated = kind === "refresh" && findTokens(context.db, { ...at, serial: at.serial + 1 });
-  const client = findClient(context.db, row.clientId);
-  if (isRotated || !client) return undefined;
+  if (isRotated || expiresAt <= context.clock()) return undefined;
   const scopes = grantedScopes(row.scope.split(" "), client.scopes);
   return { kind, row, expiresAt, scopes, claims: narrowClaims(row.claims, scopes) };
 }

@@ -30,8 +30,15 @@ export interface Issued extends TokenSecrets {
 export const accessTokenLife = ({ db }: Context): number => settingsOf(db).access_token_minutes * MINUTE;
 
 /** SAML cannot ask again whether a pupil is still enrolled, so even a grant in daily use ends. */
-export const grantEnd = (client: Client, grant: Grant): number =>
-  grant.createdAt + client.refreshMaxDays * DAY;
+const allowedRefreshEnd = (client: Client, grantedAt: number, issuedAt: number) =>
+  Math.min(issuedAt + client.refreshIdleDays * DAY, grantedAt + client.refreshMaxDays * DAY);
+
+/** When a refresh token expires: as it was issued, or sooner if the operator has shortened the lives since. */
+export const refreshEnd = (
+  client: Client,
+  grantedAt: number,
+  { issuedAt, refreshExpiresAt }: Pick<TokenRow, "issuedAt" | "refreshExpiresAt">,
+): number => Math.min(refreshExpiresAt, allowedRefreshEnd(client, grantedAt, issuedAt));
 
 export function issueTokens(
   context: Context,
@@ -51,9 +58,7 @@ export function issueTokens(
     accessHash: hashSecret(accessToken),
     accessExpiresAt: now + accessTokenLife(context),
     refreshHash: refreshToken ? hashSecret(refreshToken) : null,
-    refreshExpiresAt: refreshToken
-      ? Math.min(now + client.refreshIdleDays * DAY, grantEnd(client, grant))
-      : 0,
+    refreshExpiresAt: refreshToken ? allowedRefreshEnd(client, grant.createdAt, now) : 0,
   };
   insertTokens(context.db, row);
   return { ...secrets, grant, row };
