@@ -4,6 +4,7 @@ import { quoted } from "../errors";
 import { BadRequest } from "../http/errors";
 import { pick, single, words } from "../http/parameters";
 import { settingsOf } from "../instance/settings";
+import { hashSecret } from "../secrets";
 import { appendQuery } from "../urls";
 import { type Client, findClient } from "./client-store";
 import { isContextName } from "./clients";
@@ -34,8 +35,8 @@ export interface AuthorizationRequest extends ReturnAddress {
   idpHint?: string;
   /** From login_hint, of which nothing else is kept. */
   loginDomain?: string;
-  /** From id_token_hint. */
-  expected?: { sub: string; idp: string };
+  /** From id_token_hint. A stored request may outlast its person's erasure, so it does not hold their sub. */
+  expected?: { subHash: string; idp: string };
 }
 
 type Parameters = Static<typeof AuthorizationParameters>;
@@ -133,7 +134,7 @@ async function checkIdTokenHint(db: Db, { id_token_hint }: Parameters, client: C
       "id_token_hint is not an ID token that this server issued to this client.",
     );
   }
-  return { sub: hint.sub, idp: hint.idp };
+  return { subHash: hashSecret(hint.sub), idp: hint.idp };
 }
 
 function pickParameters(parameters: URLSearchParams): Parameters {

@@ -5,15 +5,7 @@ import { MINUTE, SECOND } from "../time";
 import type { AuthorizationRequest } from "./authorization-request";
 import type { Client } from "./client-store";
 import { OAuthError } from "./errors";
-import {
-  deleteGrant,
-  findGrant,
-  type Grant,
-  insertGrant,
-  nextGrantId,
-  settleGrant,
-  updateGrant,
-} from "./grant-store";
+import { findGrant, type Grant, insertGrant, nextGrantId, settleGrant, updateGrant } from "./grant-store";
 import { locatorOf, randomToken } from "./token-format";
 import { type Issued, issueTokens, revokeForReuse } from "./tokens";
 
@@ -61,22 +53,16 @@ export function issueCode(
 
 /** A new code in place of one that was never used, for a person who took longer than a code lasts. */
 export function replaceUnusedCode({ db, clock }: Context, grantId: number): string | undefined {
-  const binding = findGrant(db, grantId)?.codeBinding;
-  if (!binding) return undefined;
-  const code = randomToken({ grantId, serial: 0 });
-  updateGrant(db, grantId, {
-    codeHash: hashSecret(code),
-    codeBinding: { ...binding, expiresAt: clock() + CODE_LIFE },
-  });
-  return code;
-}
-
-/** Returns the grant if its code was still unused, and so could be withdrawn. */
-export function withdrawUnusedCode({ db }: Context, grantId: number): Grant | undefined {
   const grant = findGrant(db, grantId);
   if (!grant?.codeBinding) return undefined;
-  deleteGrant(db, grantId);
-  return grant;
+  const code = randomToken({ grantId, serial: 0 });
+  const expiresAt = clock() + CODE_LIFE;
+  updateGrant(db, grantId, {
+    codeHash: hashSecret(code),
+    codeBinding: { ...grant.codeBinding, expiresAt },
+    sweepAt: Math.max(grant.sweepAt, expiresAt),
+  });
+  return code;
 }
 
 export interface CodeRequest {

@@ -9,15 +9,13 @@ import {
 } from "../oidc/authorization-request";
 import type { Client } from "../oidc/client-store";
 import { OAuthError } from "../oidc/errors";
-import { deliver } from "../pages/hand-off";
 import { PATHS } from "../paths";
-import { sendAuthnRequest } from "../saml/requests";
-import { answerFromSession } from "./finish";
+import { answerFromSession, loginRequired } from "./finish";
 import { offerWayBack, startSignIn, usableIdp } from "./pending";
 import { sizeInKb } from "./pending-store";
 import { Problem, reportFailure } from "./problem";
 import { isExpectedPerson, mustForceAuthn, questionFor, sessionSuffices } from "./requirements";
-import { obviousSchool, offerSchools } from "./school-choice";
+import { obviousSchool, offerSchools, sendToIdp } from "./school-choice";
 import { browserSession } from "./sessions";
 import { COOKIES, type Visit } from "./visit";
 
@@ -54,10 +52,7 @@ async function begin(visit: Visit, client: Client, asked: AuthorizationRequest):
     request.prompt.includes("none") &&
     (!idp || mustForceAuthn(client, request) || visit.cookies.get(COOKIES.signedOut))
   ) {
-    throw new OAuthError(
-      "login_required",
-      "The person must sign in. Repeat the request without prompt=none.",
-    );
+    throw loginRequired();
   }
   if (!idp) return offerSchools(visit, await startSignIn(visit, client, request));
 
@@ -67,8 +62,7 @@ async function begin(visit: Visit, client: Client, asked: AuthorizationRequest):
     idp: idp.entityId,
     question,
   });
-  services.saml.warmUp();
-  return deliver(visit, await sendAuthnRequest(services, idp, question, handle));
+  return sendToIdp(visit, idp, question, handle);
 }
 
 /** OpenID Connect Core §3.1.2 */

@@ -12,12 +12,13 @@ import { acceptOnce } from "../saml/store";
 import type { Assertion } from "../saml/types";
 import { hashSecret, newSecret } from "../secrets";
 import type { Services } from "../server/services";
-import { MINUTE, SECOND } from "../time";
+import { SECOND } from "../time";
 import { describeDropped, identify } from "./identify";
 import {
   type Answer,
   advance,
   checkStage,
+  FINISH_LIFE,
   findRow,
   type Question,
   requireIdp,
@@ -30,9 +31,6 @@ import { Problem } from "./problem";
 import { AcsParameters } from "./route-docs";
 import { reportOnTest } from "./test-sign-in";
 import type { Visit } from "./visit";
-
-/** The browser follows the redirect at once, so the one-time secret needs no longer. */
-const FINISH_LIFE = 5 * MINUTE;
 
 /** Smaller changes in an IdP's clock are not worth a write. */
 const NOTABLE_DRIFT = 10 * SECOND;

@@ -31,12 +31,15 @@ import { cannotProveItsIdentity, isExpectedPerson } from "./requirements";
 import { FinishParameters } from "./route-docs";
 import { askIdp } from "./school-choice";
 import { findSession, joinApp, type Session } from "./session-store";
-import { browserSession, openSession } from "./sessions";
+import { browserSession, openSession, wasAccepted } from "./sessions";
 import { COOKIES, type Visit } from "./visit";
 
 const LAST_SCHOOL_LIFE = 365 * DAY;
 
 type App = Omit<SignIn, "row">;
+
+export const loginRequired = (): OAuthError =>
+  new OAuthError("login_required", "The person must sign in. Repeat the request without prompt=none.");
 
 const interactionRequired = () =>
   new OAuthError(
@@ -95,8 +98,12 @@ export async function answerFromSession(
   known: Session,
 ) {
   const { services } = visit;
-  const mustConfirm = cannotProveItsIdentity(client, request);
-  if (mustConfirm && request.prompt.includes("none")) throw interactionRequired();
+  // The school's session answered after a sign-out, and nobody has yet said "yes, that is me".
+  const isDoubtful = visit.cookies.get(COOKIES.signedOut) !== undefined && !wasAccepted(services, known);
+  const mustConfirm = isDoubtful || cannotProveItsIdentity(client, request);
+  if (mustConfirm && request.prompt.includes("none"))
+    throw isDoubtful ? loginRequired() : interactionRequired();
+  if (!isDoubtful) visit.cookies.clear(COOKIES.signedOut);
 
   const app = { client, request, handle: newSecret() };
   const browserHash = visit.bind();
@@ -183,7 +190,7 @@ async function answerSignedIn(visit: Visit, signIn: SignIn, answer: Extract<Answ
   });
   cookies.set(COOKIES.session, cookie);
   cookies.set(COOKIES.lastSchool, who.idp.entityId, LAST_SCHOOL_LIFE);
-  cookies.clear(COOKIES.signedOut);
+  if (answer.justAuthenticated) cookies.clear(COOKIES.signedOut);
   return takeToApp(visit, signIn, code, who);
 }
 

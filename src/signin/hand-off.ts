@@ -2,7 +2,8 @@
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
-import { replaceUnusedCode, withdrawUnusedCode } from "../oidc/codes";
+import { replaceUnusedCode } from "../oidc/codes";
+import { findGrant } from "../oidc/grant-store";
 import { advance, checkSameBrowser, resumeSignIn, SIGN_IN_LIFE, type SignIn } from "./pending";
 import { Problem } from "./problem";
 import { StepParameters } from "./route-docs";
@@ -40,8 +41,8 @@ export async function switchPerson(visit: Visit): Promise<Response> {
   const prompt = [...before.request.prompt, "login" as const];
   const request: AuthorizationRequest = { ...before.request, prompt, loginDomain: undefined };
   const row = await services.db.write(() => {
-    const grant = withdrawUnusedCode(services, grantId);
-    if (!grant?.sessionId) throw codeIsGone();
+    const grant = findGrant(services.db, grantId);
+    if (!grant?.codeBinding || !grant.sessionId) throw codeIsGone();
     closeSession(services, grant.sessionId);
     const expiresAt = services.clock() + SIGN_IN_LIFE;
     return advance(services, before.row, { stage: "choosing", request, grantId: null, expiresAt });

@@ -18,7 +18,10 @@ import type { Visit } from "./visit";
 
 export const SIGN_IN_LIFE = 30 * MINUTE;
 
-/** How long after that an old page can still lead back to its app. */
+/** The browser follows the redirect from the assertion consumer at once, so its secret needs no longer. */
+export const FINISH_LIFE = 5 * MINUTE;
+
+/** How long after its end an old page can still lead back to its app. */
 const WAY_BACK_LIFE = DAY;
 
 /** What we asked the IdP. */
@@ -135,6 +138,7 @@ export function resumeSignIn(
 export function offerWayBack(visit: Visit, client: Client, request: AuthorizationRequest): void {
   const failed = new OAuthError("access_denied", "The sign-in was not completed. Start a new one.");
   visit.wayBack = { app: client.name, url: authorizationResponse(visit.services.db, request, failed) };
+  if (request.prompt.includes("none")) visit.silentReturn = request;
 }
 
 export function checkSameBrowser(visit: Visit, { row }: SignIn): void {

@@ -1,8 +1,10 @@
 import { type Failure, logEvent, newReference, recordFailure } from "../audit/events";
 import { BadRequest, RETRY_AFTER } from "../http/errors";
 import { reportFault } from "../http/faults";
-import { UntrustedRequest } from "../oidc/errors";
-import { type ProblemKind, problemPage } from "../pages/problem";
+import { seeOther } from "../http/responses";
+import { authorizationResponse } from "../oidc/authorization-request";
+import { OAuthError, type OAuthErrorCode, UntrustedRequest } from "../oidc/errors";
+import { type ProblemKind, type ProblemPage, problemPage } from "../pages/problem";
 import type { Visit } from "./visit";
 
 /** Ends a visit with an error page. `kind` chooses what the person reads; the message is for the operator. */
@@ -43,24 +45,35 @@ function asProblem(visit: Visit, error: unknown): Problem | undefined {
   return new Problem(error.code, error.message);
 }
 
-export async function errorPage(visit: Visit, error: unknown): Promise<Response> {
-  const { wayBack } = visit;
+/** Tells the operator, and returns what to tell the person. */
+async function report(visit: Visit, error: unknown): Promise<ProblemPage> {
   const problem = asProblem(visit, error);
   if (!problem) {
     const { reference, isTemporary } = reportFault(visit.services, error);
     return isTemporary
-      ? problemPage(visit, { kind: "busy", status: 503, headers: RETRY_AFTER, reference, wayBack })
-      : problemPage(visit, { kind: "unexpected", status: 500, reference, wayBack });
+      ? { kind: "busy", status: 503, headers: RETRY_AFTER, reference }
+      : { kind: "unexpected", status: 500, reference };
   }
   const { kind, message, more } = problem;
   const reference = await reportFailure(visit, { code: more.code ?? kind, detail: message });
   const headers = kind === "too_many" ? { "retry-after": "60" } : undefined;
-  return problemPage(visit, {
-    kind,
-    status: STATUSES[kind] ?? 400,
-    headers,
-    reference,
-    named: more.named,
-    wayBack,
-  });
+  return { kind, status: STATUSES[kind] ?? 400, headers, reference, named: more.named };
+}
+
+const SILENT_ERRORS: Partial<Record<ProblemKind, OAuthErrorCode>> = {
+  too_many: "temporarily_unavailable",
+  busy: "temporarily_unavailable",
+  unexpected: "server_error",
+};
+
+export async function errorPage(visit: Visit, error: unknown): Promise<Response> {
+  const problem = await report(visit, error);
+  if (!visit.silentReturn) return problemPage(visit, { ...problem, wayBack: visit.wayBack });
+
+  // OpenID Connect Core §3.1.2.1. In a hidden frame, a page would leave the app waiting for ever.
+  const answer = new OAuthError(
+    SILENT_ERRORS[problem.kind] ?? "login_required",
+    `The person could not be signed in unseen. Reference ${problem.reference}.`,
+  );
+  return seeOther(authorizationResponse(visit.services.db, visit.silentReturn, answer));
 }

@@ -3,6 +3,7 @@ import type { Context } from "../context";
 import type { AuthorizationRequest } from "../oidc/authorization-request";
 import type { Client } from "../oidc/client-store";
 import { newMessageId } from "../saml/requests";
+import { matchesHash } from "../secrets";
 import { SECOND } from "../time";
 import { subFor } from "./identify";
 import { type Question, usableIdp } from "./pending";
@@ -23,7 +24,7 @@ export const isExpectedPerson = (
   client: Client,
   { expected }: AuthorizationRequest,
   person: string,
-) => !expected || expected.sub === subFor(db, client, person);
+) => !expected || matchesHash(subFor(db, client, person), expected.subHash);
 
 /** Whether our own session can answer without asking the school. */
 export function sessionSuffices(

@@ -12,6 +12,7 @@ import { appendQuery } from "../urls";
 import {
   advance,
   checkSameBrowser,
+  type Question,
   requireIdp,
   resumeSignIn,
   type SignIn,
@@ -104,6 +105,17 @@ export function offerSchools(visit: Visit, signIn: SignIn): Response {
   );
 }
 
+/** A passive question may come from an app's hidden frame, and has nothing that a person could be tricked into. */
+export async function sendToIdp(
+  visit: Visit,
+  idp: Idp,
+  question: Question,
+  handle: string,
+): Promise<Response> {
+  visit.services.saml.warmUp();
+  return deliver(visit, await sendAuthnRequest(visit.services, idp, question, handle), question.isPassive);
+}
+
 /** Sends a sign-in that is already open to an IdP. Any earlier question is forgotten. */
 export async function askIdp(
   visit: Visit,
@@ -115,8 +127,7 @@ export async function askIdp(
   await services.db.write(() =>
     advance(services, row, { stage: "asked", idp: idp.entityId, request, question }),
   );
-  services.saml.warmUp();
-  return deliver(visit, await sendAuthnRequest(services, idp, question, handle));
+  return sendToIdp(visit, idp, question, handle);
 }
 
 /** The picker's own address, which is also where a discovery service returns to. */

@@ -2,8 +2,9 @@ import type { Context } from "../context";
 import { SWEEP_BATCH } from "../db/statements";
 import { settingsOf } from "../instance/settings";
 import { queueLogoutNotice } from "../oidc/backchannel-logout";
-import { listClients } from "../oidc/client-store";
-import { deleteGrant, deleteGrantsThrough, grantsOfSession } from "../oidc/grant-store";
+import { findClient, listClients } from "../oidc/client-store";
+import { deleteGrant, deleteGrantsThrough, deleteUnusedCodesOf, grantsOfSession } from "../oidc/grant-store";
+import { grantedScopes } from "../oidc/scopes";
 import { hashSecret } from "../secrets";
 import { DAY, HOUR } from "../time";
 import {
@@ -30,8 +31,16 @@ export function browserSession({ cookies, services }: Visit): Session | undefine
   return cookie ? findSessionByCookie(services.db, hashSecret(cookie)) : undefined;
 }
 
-/** The session signs nobody in any more. Its apps keep their tokens, and can still be signed out. */
+/** Whether an app has collected tokens, which shows that the person accepted the session as theirs. */
+export const wasAccepted = ({ db }: Context, session: Session): boolean =>
+  grantsOfSession(db, session.id).some(({ codeBinding }) => !codeBinding);
+
+/**
+ * The session signs nobody in any more, not even from a page that is still open. Its apps keep their tokens,
+ * and can still be signed out.
+ */
 export function closeSession({ db, clock }: Context, id: number): void {
+  deleteUnusedCodesOf(db, id);
   updateSession(db, id, { expiresAt: 0, claims: {}, scopes: [], sweepAt: clock() + HOUR });
 }
 
@@ -67,9 +76,10 @@ export function openSession(
 export function endSession(context: Context, session: Session): void {
   const { db } = context;
   for (const app of appsOfSession(db, session.id)) queueLogoutNotice(context, app);
-  for (const grant of grantsOfSession(db, session.id)) {
-    const survives = grant.scopes.includes("offline_access") && !grant.codeBinding;
-    if (!survives) deleteGrant(db, grant.id);
+  deleteUnusedCodesOf(db, session.id);
+  for (const { id, clientId, scopes } of grantsOfSession(db, session.id)) {
+    const allowed = findClient(db, clientId)?.scopes ?? [];
+    if (!grantedScopes(scopes, allowed).includes("offline_access")) deleteGrant(db, id);
   }
   deleteSession(db, session.id);
 }

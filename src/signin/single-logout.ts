@@ -17,7 +17,8 @@ import { acceptOnce } from "../saml/store";
 import { hashSecret } from "../secrets";
 import type { Services } from "../server/services";
 import { nameIdHashOf } from "./identify";
-import { takeSignOut } from "./pending-store";
+import { advance, FINISH_LIFE } from "./pending";
+import { answeredWithNameId, takeSignOut } from "./pending-store";
 import { Problem, reportFailure } from "./problem";
 import { SloParameters } from "./route-docs";
 import { sessionsWithNameId } from "./session-store";
@@ -42,12 +43,21 @@ const expectedFrom = ({ db, clock }: Services, idp: Idp): ExpectedLogout => ({
 
 /** Inside a write. Only this IdP's own sessions can match. */
 function endNamedSessions(services: Services, idp: string, request: LogoutRequest): void {
+  const { db, clock } = services;
   const { sessionIndexes, nameId } = request;
-  acceptOnce(services.db, idp, request);
-  for (const session of sessionsWithNameId(services.db, idp, nameIdHashOf(services.db, idp, nameId))) {
-    const isNamed =
-      sessionIndexes.length === 0 || !session.sessionIndex || sessionIndexes.includes(session.sessionIndex);
-    if (isNamed) signOut(services, session, "Signed out by the school.");
+  const nameIdHash = nameIdHashOf(db, idp, nameId);
+  const isNamed = ({ sessionIndex }: { sessionIndex: string | null }) =>
+    sessionIndexes.length === 0 || !sessionIndex || sessionIndexes.includes(sessionIndex);
+
+  acceptOnce(db, idp, request);
+  for (const session of sessionsWithNameId(db, idp, nameIdHash).filter(isNamed)) {
+    signOut(services, session, "Signed out by the school.");
+  }
+  // An answer that the browser has not yet collected would open the session after all.
+  for (const row of answeredWithNameId(db, nameIdHash, clock() + FINISH_LIFE)) {
+    if (row.answer && "identity" in row.answer && isNamed(row.answer.identity)) {
+      advance(services, row, { stage: "finished" });
+    }
   }
 }
 

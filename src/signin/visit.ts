@@ -1,5 +1,6 @@
 import { Cookies } from "../http/cookies";
 import { type Settings, settingsOf } from "../instance/settings";
+import type { ReturnAddress } from "../oidc/authorization-request";
 import type { Reader } from "../pages/card";
 import { acceptedLanguages, firstKnownLanguage, type Language } from "../pages/language";
 import type { WayBack } from "../pages/problem";
@@ -25,6 +26,8 @@ export class Visit implements Reader {
   concerning: { clientId?: string | null; idp?: string | null } = {};
   /** Where an error page may lead. */
   wayBack?: WayBack;
+  /** Under prompt=none no page may be shown, so an error goes here instead. */
+  silentReturn?: ReturnAddress;
 
   constructor(
     readonly services: Services,
