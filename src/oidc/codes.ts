@@ -52,12 +52,11 @@ export function issueCode(
 }
 
 /** A new code in place of one that was never used, for a person who took longer than a code lasts. */
-export function replaceUnusedCode({ db, clock }: Context, grantId: number): string | undefined {
-  const grant = findGrant(db, grantId);
-  if (!grant?.codeBinding) return undefined;
-  const code = randomToken({ grantId, serial: 0 });
+export function replaceUnusedCode({ db, clock }: Context, grant: Grant): string | undefined {
+  if (!grant.codeBinding) return undefined;
+  const code = randomToken({ grantId: grant.id, serial: 0 });
   const expiresAt = clock() + CODE_LIFE;
-  updateGrant(db, grantId, {
+  updateGrant(db, grant.id, {
     codeHash: hashSecret(code),
     codeBinding: { ...grant.codeBinding, expiresAt },
     sweepAt: Math.max(grant.sweepAt, expiresAt),

@@ -63,7 +63,7 @@ export function confirmationPage(reader: Reader, confirmation: Confirmation): Re
       {consent && (
         <>
           <h2>{text.willGet(app)}</h2>
-          <ul>
+          <ul class="grants">
             {consent.scopes.map((scope) => (
               <li>{scopes[scope as ScopeName]}</li>
             ))}

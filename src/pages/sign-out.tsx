@@ -33,7 +33,7 @@ export function stillSignedInAtSchoolPage(reader: Reader, wayBack?: WayBack): Re
     reader,
     { title: text.signOut.partlyTitle },
     <>
-      <p class="panel">{text.signOut.partlyBody}</p>
+      <p class="warning panel">{text.signOut.partlyBody}</p>
       {wayBack && (
         <a id="continue" class="wide button" href={wayBack.url}>
           {text.continueTo(wayBack.app)}

@@ -30,8 +30,8 @@ import { Problem, reportFailure } from "./problem";
 import { cannotProveItsIdentity, isExpectedPerson } from "./requirements";
 import { FinishParameters } from "./route-docs";
 import { askIdp } from "./school-choice";
-import { findSession, joinApp, type Session } from "./session-store";
-import { browserSession, openSession, wasAccepted } from "./sessions";
+import { joinApp, type Session } from "./session-store";
+import { browserSession, openSession, unclosedSession, wasAccepted } from "./sessions";
 import { COOKIES, type Visit } from "./visit";
 
 const LAST_SCHOOL_LIFE = 365 * DAY;
@@ -109,9 +109,8 @@ export async function answerFromSession(
   const browserHash = visit.bind();
   const { code, ...who } = await services.db.write(() => {
     // Read again under the lock, so that no grant slips in behind a sign-out.
-    const session = findSession(services.db, known.id);
-    if (!session?.expiresAt)
-      throw new OAuthError("login_required", "The session has just ended. Start again.");
+    const session = unclosedSession(services, known.id);
+    if (!session) throw new OAuthError("login_required", "The session has just ended. Start again.");
     const idp = requireIdp(services, client, session.idp);
     const { grantId, code } = grantAccess(services, app, session, "Signed in from an existing session.");
     openSignIn(services, app.handle, {

@@ -3,18 +3,18 @@ import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
 import { replaceUnusedCode } from "../oidc/codes";
-import { findGrant } from "../oidc/grant-store";
+import { deleteUnusedCodesOf, findGrant } from "../oidc/grant-store";
 import { advance, checkSameBrowser, resumeSignIn, SIGN_IN_LIFE, type SignIn } from "./pending";
 import { Problem } from "./problem";
 import { StepParameters } from "./route-docs";
 import { askIdp, obviousSchool, offerSchools } from "./school-choice";
-import { closeSession } from "./sessions";
+import { closeSession, unclosedSession } from "./sessions";
 import { COOKIES, type Visit } from "./visit";
 
 const codeIsGone = () =>
   new Problem(
     "already_finished",
-    "The hand-off page was used after the app had its tokens, or after a sign-out.",
+    "The hand-off page was used after the app had its tokens, a sign-out or a change of person.",
   );
 
 function waitingSignIn(visit: Visit): SignIn & { grantId: number } {
@@ -29,12 +29,18 @@ function waitingSignIn(visit: Visit): SignIn & { grantId: number } {
 export async function continueLate(visit: Visit): Promise<Response> {
   const { services } = visit;
   const { request, grantId } = waitingSignIn(visit);
-  const code = await services.db.write(() => replaceUnusedCode(services, grantId));
+  const code = await services.db.write(() => {
+    const grant = findGrant(services.db, grantId);
+    // Once someone else has taken over the browser, an old page must not sign its person in.
+    return (
+      grant?.sessionId && unclosedSession(services, grant.sessionId) && replaceUnusedCode(services, grant)
+    );
+  });
   if (!code) throw codeIsGone();
   return seeOther(authorizationResponse(services.db, request, { code }));
 }
 
-/** "Not you?": the code and the session stop working, and the school must ask for a password. */
+/** "Not you?": the session and its unused codes stop working, and the school must ask for a password. */
 export async function switchPerson(visit: Visit): Promise<Response> {
   const { services } = visit;
   const { grantId, ...before } = waitingSignIn(visit);
@@ -43,6 +49,7 @@ export async function switchPerson(visit: Visit): Promise<Response> {
   const row = await services.db.write(() => {
     const grant = findGrant(services.db, grantId);
     if (!grant?.codeBinding || !grant.sessionId) throw codeIsGone();
+    deleteUnusedCodesOf(services.db, grant.sessionId);
     closeSession(services, grant.sessionId);
     const expiresAt = services.clock() + SIGN_IN_LIFE;
     return advance(services, before.row, { stage: "choosing", request, grantId: null, expiresAt });

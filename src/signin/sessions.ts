@@ -12,6 +12,7 @@ import {
   deleteSession,
   deleteSessionsThrough,
   dueSessions,
+  findSession,
   findSessionByCookie,
   insertSession,
   type Session,
@@ -35,13 +36,15 @@ export function browserSession({ cookies, services }: Visit): Session | undefine
 export const wasAccepted = ({ db }: Context, session: Session): boolean =>
   grantsOfSession(db, session.id).some(({ codeBinding }) => !codeBinding);
 
-/**
- * The session signs nobody in any more, not even from a page that is still open. Its apps keep their tokens,
- * and can still be signed out.
- */
+/** The session signs nobody in any more. Its apps keep their tokens, and can still be signed out. */
 export function closeSession({ db, clock }: Context, id: number): void {
-  deleteUnusedCodesOf(db, id);
   updateSession(db, id, { expiresAt: 0, claims: {}, scopes: [], sweepAt: clock() + HOUR });
+}
+
+/** The session, unless it was ended or closed. One that merely ran out is still returned. */
+export function unclosedSession({ db }: Context, id: number): Session | undefined {
+  const session = findSession(db, id);
+  return session?.expiresAt ? session : undefined;
 }
 
 /** An alias must outlast everything that it helps the operator to find. */

@@ -112,7 +112,8 @@ export async function signOutFromApp(visit: Visit): Promise<Response> {
   if (isSomeoneElsesBrowser) return signedOutPage(visit, wayBack);
 
   cookies.clear(COOKIES.session);
-  if (!session) return signedOutPage(visit, wayBack);
+  // Also when our session is long gone, since the school's may not be.
   cookies.set(COOKIES.signedOut, "1");
+  if (!session) return signedOutPage(visit, wayBack);
   return (await leaveSchool(visit, session, request, locales)) ?? stillSignedInAtSchoolPage(visit, wayBack);
 }

@@ -98,6 +98,18 @@ describe("sign-ins at the same time in one browser", () => {
     }
   });
 
+  test("each keep their own person", async () => {
+    const agent = new Agent();
+    const started = { Bo: await begin({ agent }), Li: await begin({ agent }) };
+    const pages = {};
+    for (const [name, { asked }] of Object.entries(started)) {
+      pages[name] = await school.answer(proxy, agent, asked, { attributes: school.person(name, name) });
+    }
+    for (const [name, page] of Object.entries(pages)) {
+      expect((await app.userInfo((await app.tokensFrom(page)).access_token)).body.given_name).toBe(name);
+    }
+  });
+
   test("do not pile up cookies when the app keeps starting over", async () => {
     const agent = new Agent();
     for (let attempt = 0; attempt < 5; attempt++) await agent.get(app.authorizationUrl());

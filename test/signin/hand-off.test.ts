@@ -94,6 +94,13 @@ describe("the hand-off", () => {
     expect((await agent.get(lateLinkOf(otherTab))).status).toBe(400);
   });
 
+  test("once another pupil has signed in, the first one's page gets no new code", async () => {
+    const { agent, page } = await olderSessions.ours(native);
+    const response = { attributes: school.person("bo") };
+    await web.signIn(school, { agent, parameters: { prompt: "login" }, response });
+    expect((await agent.get(lateLinkOf(page))).status).toBe(400);
+  });
+
   test('"Not you?" leaves the first pupil\'s other apps signed in', async () => {
     const agent = new Agent();
     const { access_token } = await web.signIn(school, { agent });

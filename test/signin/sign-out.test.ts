@@ -169,6 +169,15 @@ describe("at a school without single logout", () => {
     expect([page.goesOnByItself, page.link("Continue to")]).toEqual([false, BYE]);
   });
 
+  test("a sign-out that finds no session of ours still casts doubt on the school's", async () => {
+    const { signOut } = await signedIn();
+    await signOut();
+    const agent = new Agent();
+    await signOut({}, agent);
+    const page = await web.visit(school, { agent, response: { authnInstant: Date.now() - 600_000 } });
+    expect(page.title).toBe("Is this you?");
+  });
+
   test("the school's session cannot bring them back unseen", async () => {
     const { agent, signOut } = await signedIn();
     await signOut();
