@@ -24,3 +24,14 @@ export function startLandingPage() {
   });
   return { url: `http://127.0.0.1:${server.port}/callback`, stop: () => server.stop(true) };
 }
+
+/** Collects the addresses with a custom scheme that the tab tries to open, as a phone would hand them to an app. */
+export async function watchAppLaunches(tab) {
+  const launches = [];
+  const devtools = await tab.context().newCDPSession(tab);
+  devtools.on("Network.requestWillBeSent", ({ type, request }) => {
+    if (type === "Document" && !request.url.startsWith("http")) launches.push(request.url);
+  });
+  await devtools.send("Network.enable");
+  return launches;
+}

@@ -1,0 +1,69 @@
+import { afterAll, beforeAll, expect, test } from "bun:test";
+import { launchChromium, newTab, startLandingPage } from "../support/chromium";
+import { describeWith } from "../support/needs";
+import { startProxy } from "../support/proxy";
+import { logIn, startSimpleSamlPhp } from "../support/simplesamlphp";
+
+describeWith(["chromium", "simplesamlphp"], "Chromium, with SimpleSAMLphp on another site", () => {
+  let proxy, idp, browser, landing, app;
+
+  beforeAll(async () => {
+    [proxy, idp, browser] = await Promise.all([
+      startProxy(),
+      startSimpleSamlPhp({ ENCRYPT: "1" }),
+      launchChromium(),
+    ]);
+    idp.trust(await proxy.metadata());
+    await proxy.json("idp", "add", idp.metadataUrl);
+    landing = startLandingPage();
+    app = await proxy.addApp("--redirect-uri", landing.url);
+  });
+  afterAll(() => Promise.all([browser.close(), idp.stop(), proxy.stop(), landing.stop()]));
+
+  async function arrive(tab) {
+    await tab.waitForURL(`${landing.url}?*`);
+    const tokens = await app.tokensFrom({ location: tab.url() });
+    return { ...tokens, ...(await app.userInfo(tokens.access_token)).body };
+  }
+
+  /** It fails unless the school asks for a password. */
+  async function signIn(tab, user) {
+    await tab.goto(app.authorizationUrl());
+    await logIn(tab, user);
+    return arrive(tab);
+  }
+
+  test("one person signs in and out, and the next is asked for a password and gets another sub", async () => {
+    const tab = await newTab(browser);
+    const pupil = await signIn(tab, "elev");
+    expect(pupil.name).toBe("Åsa Öberg");
+
+    await tab.goto(app.logoutUrl({ id_token_hint: pupil.id_token, post_logout_redirect_uri: landing.url }));
+    await tab.waitForURL(landing.url);
+    expect((await app.userInfo(pupil.access_token)).status).toBe(401);
+
+    const teacher = await signIn(tab, "larare");
+    expect(teacher.name).toBe("Test Lärare");
+    expect(teacher.sub).not.toBe(pupil.sub);
+  });
+
+  test('when nobody signed out, "Not you?" makes the school ask for a password', async () => {
+    const tab = await newTab(browser);
+    await signIn(tab, "elev");
+    await tab.goto(app.authorizationUrl());
+    expect(await tab.textContent("main")).toContain("Signed in as Åsa Öberg");
+    await tab.click("text=Not you?");
+    await logIn(tab, "larare");
+    expect((await arrive(tab)).name).toBe("Test Lärare");
+  });
+
+  test("logout started at the school ends the app's tokens", async () => {
+    const tab = await newTab(browser);
+    const { access_token, refresh_token } = await signIn(tab, "elev");
+    const done = `${idp.url}/logout.php`;
+    await tab.goto(`${idp.url}/saml2/idp/SingleLogoutService.php?ReturnTo=${encodeURIComponent(done)}`);
+    await tab.waitForURL(done);
+    expect((await app.userInfo(access_token)).status).toBe(401);
+    expect((await app.refresh(refresh_token)).body.error).toBe("invalid_grant");
+  });
+});
