@@ -1,4 +1,4 @@
-import { ParseOption, XmlDocument, XmlElement, XmlParseError } from "libxml2-wasm";
+import { ParseOption, XmlDocument, XmlElement, type XmlNode, XmlParseError } from "libxml2-wasm";
 import { OperatorError, quoted } from "../errors";
 import { MAX_XML_DEPTH } from "../saml/limits";
 import { NS } from "../saml/names";
@@ -11,29 +11,46 @@ const WHAT_TO_GIVE =
   "Give the SAML metadata XML that the school's IdP or the federation publishes. If you have an address, " +
   "check that it opens without signing in.";
 
-export function is(element: XmlElement, name: Name): boolean {
+function resolve(name: Name) {
   const colon = name.indexOf(":");
-  return (
-    element.name === name.slice(colon + 1) &&
-    element.namespaceUri === NS[name.slice(0, colon) as keyof typeof NS]
-  );
+  return { localName: name.slice(colon + 1), namespace: NS[name.slice(0, colon) as keyof typeof NS] };
 }
+
+export function is(element: XmlElement, name: Name): boolean {
+  const { localName, namespace } = resolve(name);
+  return element.name === localName && element.namespaceUri === namespace;
+}
+
+/** The library gives a processing instruction no `next`, which would hide every sibling after it. */
+const nextSibling = (node: XmlNode): XmlNode | null => Reflect.get(XmlElement.prototype, "next", node);
 
 /** By sibling, since XPath costs too much to run for each of ten thousand entities. */
 export function childElements(parent: XmlElement): XmlElement[] {
   const elements: XmlElement[] = [];
-  for (let node = parent.firstChild; node; node = node.next) {
+  for (let node: XmlNode | null = parent.firstChild; node; node = nextSibling(node)) {
     if (node instanceof XmlElement) elements.push(node);
   }
   return elements;
 }
 
-/** The elements at the end of a path of child names. */
-export const children = (parent: XmlElement, ...path: Name[]): XmlElement[] =>
-  path.reduce(
-    (parents, name) => parents.flatMap(childElements).filter((element) => is(element, name)),
-    [parent],
-  );
+/** Finds the elements at the end of a path of child names. */
+export type Finder = (name: Name, ...path: Name[]) => XmlElement[];
+
+/** For several searches below the same elements. Each name is read once, since reading it is the main cost. */
+export function finderIn(parents: XmlElement[]): Finder {
+  const elements = parents.flatMap(childElements);
+  const names = elements.map(({ name }) => name);
+  return (name, next, ...rest) => {
+    const { localName, namespace } = resolve(name);
+    const found = elements.filter(
+      (element, at) => names[at] === localName && element.namespaceUri === namespace,
+    );
+    return next && found.length > 0 ? finderIn(found)(next, ...rest) : found;
+  };
+}
+
+export const children = (parent: XmlElement, ...path: Parameters<Finder>): XmlElement[] =>
+  finderIn([parent])(...path);
 
 export const attribute = (element: XmlElement | undefined, name: string): string | undefined =>
   element?.attr(name)?.value.trim();
@@ -44,6 +61,9 @@ const PARSE_OPTIONS =
   ParseOption.XML_PARSE_IGNORE_ENC |
   ParseOption.XML_PARSE_BIG_LINES |
   ParseOption.XML_PARSE_COMPACT;
+
+/** Smaller buffers may be parts of a shared pool. */
+const RELEASED_ABOVE = 16 * 1024 * 1024;
 
 const tooDeep = () =>
   new OperatorError(`The XML is more than ${MAX_XML_DEPTH} levels deep, which no metadata is.`);
@@ -62,24 +82,42 @@ function parse(bytes: Buffer): XmlDocument {
   }
 }
 
+/** A DTD can stand only before the root element. Further on, the same letters are in a comment or a text. */
+function hasDtd(bytes: Buffer): boolean {
+  for (let at = bytes.indexOf("<"); at >= 0; at = bytes.indexOf("<", at)) {
+    const start = bytes.toString("latin1", at, at + 4);
+    if (start === "<!--") at = bytes.indexOf("-->", at + 4);
+    else if (start.startsWith("<?")) at = bytes.indexOf("?>", at + 2);
+    else return start.startsWith("<!");
+    if (at < 0) break;
+  }
+  return false;
+}
+
+/** The parser keeps a copy of its own, and a large feed is a fifth of all the memory in use. */
+function release({ buffer }: Buffer): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength > RELEASED_ABOVE) buffer.transfer(0);
+}
+
 function checkIsMetadata(root: XmlElement): void {
   if (is(root, "md:EntityDescriptor") || is(root, "md:EntitiesDescriptor")) return;
   const kind = root.namespaceUri === NS.samlp ? "a SAML message" : "XML of another kind";
   throw new OperatorError(`The file is ${kind} (${quoted(root.name)}), not SAML metadata. ${WHAT_TO_GIVE}`);
 }
 
-/** Parses SAML metadata in any encoding, lends it to `read`, and frees it. */
+/** Parses SAML metadata in any encoding, lends it to `read`, and frees it. `file` is used up. */
 export function readMetadata<T>(file: Buffer, read: (document: XmlDocument, warnings: string[]) => T): T {
   const kind = kindOf(file);
   if (kind !== "XML") throw new OperatorError(`The file is ${kind}, not SAML metadata. ${WHAT_TO_GIVE}`);
 
   const { bytes, warning } = toUtf8(file);
-  if (bytes.includes("<!DOCTYPE") || bytes.includes("<!ENTITY")) {
+  if (hasDtd(bytes)) {
     throw new OperatorError(
       "The XML has a DTD (<!DOCTYPE>), which is unsafe and which SAML metadata never needs.",
     );
   }
   using document = parse(bytes);
+  release(file);
   if (document.get("/*".repeat(MAX_XML_DEPTH + 1))) throw tooDeep();
   checkIsMetadata(document.root);
   return read(document, warning ? [warning] : []);

@@ -4,8 +4,9 @@ import type { Scope } from "../identity/attributes";
 import { BINDINGS, NS } from "../saml/names";
 import type { Endpoint, IdpDescriptor, LocalizedText } from "../saml/types";
 import { parseDateTime, parseDuration } from "../saml/xml-time";
+import { MINUTE } from "../time";
 import { isWebUrl } from "../urls";
-import { attribute, childElements, children, is } from "./document";
+import { attribute, childElements, children, type Finder, finderIn, is } from "./document";
 import { asCertificate } from "./file-kind";
 
 export interface ListedIdp {
@@ -28,6 +29,8 @@ export interface Listing {
 }
 
 const MAX_NAME_LENGTH = 200;
+const SHORTEST_MEMBER_CACHE = 10 * MINUTE;
+const IDPS_PER_COLLECTION = 3000;
 
 const isTrue = (value: string | undefined) => value === "true" || value === "1";
 
@@ -39,6 +42,9 @@ function timeAttribute(element: XmlElement | undefined, name: string): number | 
     throw new OperatorError(`The metadata's ${name}, ${quoted(text)}, is not a valid time.`);
   return time;
 }
+
+const cacheDurationOf = (element: XmlElement) =>
+  parseDuration(attribute(element, "cacheDuration") ?? "") ?? null;
 
 function earliest(times: (number | null | undefined)[]): number | null {
   const known = times.filter((time) => time != null);
@@ -53,6 +59,7 @@ function localized(elements: XmlElement[]): LocalizedText | undefined {
         ?.value.toLowerCase()
         .match(/^[a-z]{2,3}\b/)?.[0] ?? "und",
       element.content
+        .normalize()
         .replace(/[\s\p{Cc}]+/gu, " ")
         .trim()
         .slice(0, MAX_NAME_LENGTH),
@@ -77,11 +84,15 @@ function endpoint(services: XmlElement[]): Endpoint | undefined {
   }
 }
 
+/** People who write metadata by hand paste the whole PEM file. */
+const withoutArmour = (text: string) =>
+  text.includes("-----") ? text.replace(/-----[A-Z ]+-----/g, "") : text;
+
 function signingCertificates(keys: XmlElement[]): string[] {
   const certificates = keys
     .filter((key) => (attribute(key, "use") ?? "signing") === "signing")
     .flatMap((key) => children(key, "ds:KeyInfo", "ds:X509Data", "ds:X509Certificate"))
-    .flatMap((element) => asCertificate(Buffer.from(element.content, "base64")) ?? []);
+    .flatMap((element) => asCertificate(Buffer.from(withoutArmour(element.content), "base64")) ?? []);
   return [...new Set(certificates)];
 }
 
@@ -96,32 +107,29 @@ function scope(element: XmlElement): Scope {
   return { value, regexp };
 }
 
-function describeIdp(entityId: string, entity: XmlElement, role: XmlElement): IdpDescriptor {
+function describeIdp(entityId: string, inEntity: Finder, role: XmlElement): IdpDescriptor {
   if (!/^[^\p{Cc}]{1,1024}$/u.test(entityId)) throw new OperatorError("It has no valid entityID.");
-  const parts = childElements(role);
-  const named = (name: `md:${string}`) => parts.filter((part) => is(part, name));
+  const inRole = finderIn([role]);
 
-  const singleSignOn = endpoint(named("md:SingleSignOnService"));
+  const singleSignOn = endpoint(inRole("md:SingleSignOnService"));
   if (!singleSignOn) {
     throw new OperatorError(
       "It has no sign-in address (SingleSignOnService) for HTTP-Redirect or HTTP-POST.",
     );
   }
-  const certificates = signingCertificates(named("md:KeyDescriptor"));
+  const certificates = signingCertificates(inRole("md:KeyDescriptor"));
   if (certificates.length === 0) throw new OperatorError("It has no readable signing certificate.");
 
-  const extensions = [...named("md:Extensions"), ...children(entity, "md:Extensions")];
-  const inExtensions = (...path: Parameters<typeof is>[1][]) =>
-    extensions.flatMap((part) => children(part, ...path));
+  const inExtensions = finderIn([...inRole("md:Extensions"), ...inEntity("md:Extensions")]);
   return {
     entityId,
     names:
       localized(inExtensions("mdui:UIInfo", "mdui:DisplayName")) ??
-      localized(children(entity, "md:Organization", "md:OrganizationDisplayName")) ??
-      localized(children(entity, "md:Organization", "md:OrganizationName")) ??
+      localized(inEntity("md:Organization", "md:OrganizationDisplayName")) ??
+      localized(inEntity("md:Organization", "md:OrganizationName")) ??
       {},
     singleSignOn,
-    singleLogout: endpoint(named("md:SingleLogoutService")),
+    singleLogout: endpoint(inRole("md:SingleLogoutService")),
     certificates,
     wantsSignedRequests: isTrue(attribute(role, "WantAuthnRequestsSigned")),
     scopes: inExtensions("shibmd:Scope")
@@ -132,37 +140,44 @@ function describeIdp(entityId: string, entity: XmlElement, role: XmlElement): Id
 
 /** `enclosing` is the entity and the groups around it, without the root. */
 function addEntity(listing: Listing, entity: XmlElement, enclosing: XmlElement[]): void {
-  const roles = children(entity, "md:IDPSSODescriptor");
+  const inEntity = finderIn([entity]);
+  const roles = inEntity("md:IDPSSODescriptor");
   const role = roles.find((role) =>
     attribute(role, "protocolSupportEnumeration")?.split(/\s+/).includes(NS.samlp),
   );
   if (!role) {
     if (roles.length > 0) listing.saml1Idps++;
-    else if (children(entity, "md:SPSSODescriptor").length > 0) listing.serviceProviders++;
+    else if (inEntity("md:SPSSODescriptor").length > 0) listing.serviceProviders++;
     return;
   }
   const entityId = attribute(entity, "entityID") ?? "";
   try {
     const validUntil = earliest([...enclosing, role].map((element) => timeAttribute(element, "validUntil")));
-    listing.idps.push({ descriptor: describeIdp(entityId, entity, role), validUntil });
+    listing.idps.push({ descriptor: describeIdp(entityId, inEntity, role), validUntil });
+    // Parsed certificates hold memory that the collector does not count, so it must be told to run.
+    if (listing.idps.length % IDPS_PER_COLLECTION === 0) Bun.gc(true);
   } catch (error) {
     if (!(error instanceof OperatorError)) throw error;
     listing.broken.push({ entityId, problem: error.message });
   }
 }
 
+/** A member writes its own entry, and must not be able to have the whole feed fetched without pause. */
+function noteCacheDuration(listing: Listing, member: XmlElement): void {
+  const wanted = cacheDurationOf(member);
+  if (wanted === null) return;
+  listing.cacheDuration = earliest([listing.cacheDuration, Math.max(wanted, SHORTEST_MEMBER_CACHE)]);
+}
+
 /** Follows only the schema's own path, so an entity hidden inside another's extensions is never read. */
-function addMembers(listing: Listing, element: XmlElement, enclosing: XmlElement[]): void {
-  const cacheDuration = parseDuration(attribute(element, "cacheDuration") ?? "");
-  listing.cacheDuration = earliest([listing.cacheDuration, cacheDuration]);
-  if (is(element, "md:EntityDescriptor")) {
-    addEntity(listing, element, enclosing);
-    return;
-  }
-  for (const member of childElements(element)) {
-    if (is(member, "md:EntityDescriptor") || is(member, "md:EntitiesDescriptor")) {
-      addMembers(listing, member, [...enclosing, member]);
-    }
+function addMembers(listing: Listing, group: XmlElement, enclosing: XmlElement[]): void {
+  for (const member of childElements(group)) {
+    const add = is(member, "md:EntityDescriptor")
+      ? addEntity
+      : is(member, "md:EntitiesDescriptor") && addMembers;
+    if (!add) continue;
+    noteCacheDuration(listing, member);
+    add(listing, member, [...enclosing, member]);
   }
 }
 
@@ -172,12 +187,13 @@ export function readListing(root: XmlElement): Listing {
     name: attribute(root, "Name")?.slice(0, MAX_NAME_LENGTH),
     validUntil: timeAttribute(root, "validUntil"),
     publishedAt: timeAttribute(publication, "creationInstant"),
-    cacheDuration: null,
+    cacheDuration: cacheDurationOf(root),
     idps: [],
     broken: [],
     serviceProviders: 0,
     saml1Idps: 0,
   };
-  addMembers(listing, root, []);
+  if (is(root, "md:EntityDescriptor")) addEntity(listing, root, []);
+  else addMembers(listing, root, []);
   return listing;
 }

@@ -1,8 +1,8 @@
 // Every check on a federation feed's signature, in order. libxml2 canonicalises and node:crypto verifies.
 import { createHash, verify, X509Certificate } from "node:crypto";
-import { XmlC14NMode, XmlDocument, type XmlElement } from "libxml2-wasm";
+import { XmlC14NMode, XmlDocument, type XmlElement, XmlError } from "libxml2-wasm";
 import { OperatorError, quoted } from "../errors";
-import { DIGEST_HASHES, SIGNATURE_HASHES } from "../saml/names";
+import { DIGEST_HASHES, ENVELOPED_SIGNATURE, SIGNATURE_HASHES } from "../saml/names";
 import { attributes, Xml, xml } from "../saml/xml-template";
 import { attribute, children } from "./document";
 
@@ -11,8 +11,6 @@ export interface FeedTrust {
   certificates: string[];
   allowSha1: boolean;
 }
-
-const ENVELOPED = "http://www.w3.org/2000/09/xmldsig#enveloped-signature";
 
 const CANONICAL_MODES = new Map([
   ["http://www.w3.org/2001/10/xml-exc-c14n", XmlC14NMode.XML_C14N_EXCLUSIVE_1_0],
@@ -131,14 +129,13 @@ function coverageOf(reference: XmlElement, root: XmlElement) {
   const [first, second, ...more] = children(reference, "ds:Transforms", "ds:Transform");
   const isFilter = (transform?: XmlElement) =>
     /xpath|filter|xslt/i.test(attribute(transform, "Algorithm") ?? "");
-  if (attribute(first, "Algorithm") !== ENVELOPED || isFilter(second) || more.length > 0)
+  if (attribute(first, "Algorithm") !== ENVELOPED_SIGNATURE || isFilter(second) || more.length > 0)
     throw partlySigned();
   // XML Signature §4.4.3.3: both forms of URI drop comments, whatever the transform says.
   return { wholeDocument: uri === "", options: { ...canonicalization(second), withComments: false } };
 }
 
-/** Throws unless a trusted key signed everything. It removes the signature, so only signed XML is left. */
-export function verifyFeed(document: XmlDocument, trust: FeedTrust): void {
+function checkSignature(document: XmlDocument, trust: FeedTrust): void {
   const signature = rootSignature(document);
   using signedInfo = XmlDocument.fromString(verifiedSignedInfo(signature, trust));
   const reference = only(signedInfo.root, "ds:Reference");
@@ -157,6 +154,19 @@ export function verifyFeed(document: XmlDocument, trust: FeedTrust): void {
     throw refuse(
       "it was changed after it was signed (its digest does not match). Download it again, and do not " +
         "edit or reformat it.",
+    );
+  }
+}
+
+/** Throws unless a trusted key signed everything. It removes the signature, so only signed XML is left. */
+export function verifyFeed(document: XmlDocument, trust: FeedTrust): void {
+  try {
+    checkSignature(document, trust);
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    throw refuse(
+      "it cannot be canonicalised, so its signature cannot be checked. A namespace that is not an absolute " +
+        "URI has this effect. Download it again; if it lasts, tell the federation.",
     );
   }
 }

@@ -34,6 +34,7 @@ const SIGNS: [RegExp, string][] = [
   [/-----BEGIN [A-Z ]*PRIVATE KEY-----/, "a private key, which must stay secret"],
   [/-----BEGIN [A-Z ]*PUBLIC KEY-----/, "a bare public key"],
   [/^[{[]\s*["{\]}]/, "JSON"],
+  [/^This XML file does not appear/, "text copied from a browser window"],
   [/^%PDF/, "a PDF document"],
   [/^\{\\rtf/, "a rich text (RTF) document"],
   [/^PK/, "a ZIP archive or an Office document"],

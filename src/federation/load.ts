@@ -21,9 +21,11 @@ import {
   type Source,
   updateSource,
 } from "./source-store";
+import { checkKeepsSub } from "./sub-change";
 import {
   checkNotExpired,
   checkNotOlder,
+  checkStillDated,
   type TrustedListing,
   trustBySignature,
   trustDirectly,
@@ -46,6 +48,9 @@ export interface Loaded {
   entityId: string | undefined;
   replaced: boolean;
 }
+
+const CONFIRM_APART =
+  'add the school without changing its attribute names, then use "appproxy idp update --confirm-sub-change"';
 
 function toEntry({ descriptor, validUntil }: ListedIdp): Entry {
   const { entityId, names, scopes } = descriptor;
@@ -152,7 +157,7 @@ export async function addSource(context: JobContext, input: NewSource): Promise<
   const entityId = entries[0]?.entityId;
   return db.change(() => {
     const existing = sameSource(db, input, location, entityId);
-    if (existing && kind === "federation" && listing.validUntil !== null) checkNotOlder(listing, existing);
+    if (existing && kind === "federation") checkNotOlder(listing, existing);
     const name =
       (kind === "idp" ? entityId : (input.name ?? existing?.name)) ?? federationName(db, input, listing);
     const fields = { kind, name, location, certificates, only, allowSha1 };
@@ -162,7 +167,10 @@ export async function addSource(context: JobContext, input: NewSource): Promise<
       : insertSource(db, { ...fields, refreshedAt: clock(), warnings: [] });
 
     swapIn(context, source, copy, listing, entries);
-    if (kind === "idp" && entityId) saveIdpSettings(db, entityId, { ...input.settings, blocked: false });
+    if (kind === "idp" && entityId) {
+      checkKeepsSub(findIdp(db, entityId)?.settings, input.settings ?? {}, CONFIRM_APART);
+      saveIdpSettings(db, entityId, { ...input.settings, blocked: false });
+    }
     recordEvent(context, {
       kind: "change",
       code: `${kind}_${existing ? "replaced" : "added"}`,
@@ -207,8 +215,10 @@ export async function refreshSource(context: JobContext, sourceId: number): Prom
   const { listing, entries } = check(context, source, copy.bytes);
   await db.change(() => {
     const current = stillTheSame(db, source);
-    if (current.kind === "federation") checkNotOlder(listing, current);
-    else if (!fingerprintsOf(db, sourceId).has(entries[0]?.entityId ?? "")) {
+    if (current.kind === "federation") {
+      checkNotOlder(listing, current);
+      checkStillDated(listing, current);
+    } else if (!fingerprintsOf(db, sourceId).has(entries[0]?.entityId ?? "")) {
       throw new OperatorError(
         `The address now describes another IdP, ${quoted(entries[0]?.entityId)}. If that is intended, add it as a new school.`,
       );

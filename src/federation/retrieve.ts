@@ -89,7 +89,7 @@ export async function retrieve(location: string, options: RetrieveOptions): Prom
   try {
     if (isWebUrl(location)) return await download(location, options);
     return {
-      bytes: await collect(createReadStream(location), options.progress),
+      bytes: await collect(createReadStream(location, { highWaterMark: 1024 * 1024 }), options.progress),
       etag: null,
       lastModified: null,
     };

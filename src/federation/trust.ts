@@ -55,15 +55,15 @@ export function trustDirectly(file: Buffer, now: number): TrustedListing & { idp
 
 /** Two entries for one entityID leave it open whose keys are right, so neither is used. */
 function withoutDuplicates({ idps, broken }: Listing): Pick<Listing, "idps" | "broken"> {
-  const groups = [...Map.groupBy(idps, ({ descriptor }) => descriptor.entityId)];
-  const agree = (copies: ListedIdp[]) => copies.every((copy) => Bun.deepEquals(copy, copies[0]));
-  const conflicting = groups
-    .filter(([, copies]) => !agree(copies))
-    .map(([entityId]) => ({ entityId, problem: "It is listed more than once, with different content." }));
-  return {
-    idps: groups.flatMap(([, copies]) => (agree(copies) ? copies.slice(0, 1) : [])),
-    broken: [...broken, ...conflicting],
-  };
+  const brokenIds = new Set(broken.map(({ entityId }) => entityId));
+  const usable: ListedIdp[] = [];
+  const conflicting: Listing["broken"] = [];
+  for (const [entityId, [first, ...others]] of Map.groupBy(idps, ({ descriptor }) => descriptor.entityId)) {
+    if (first && !brokenIds.has(entityId) && others.every((other) => Bun.deepEquals(other, first)))
+      usable.push(first);
+    else conflicting.push({ entityId, problem: "It is listed more than once, with different content." });
+  }
+  return { idps: usable, broken: [...broken, ...conflicting] };
 }
 
 function feedWarnings({ validUntil, idps, broken }: Listing, only: string[], now: number): string[] {
@@ -120,14 +120,27 @@ export function trustBySignature(
 
 type Dated = Pick<Listing, "publishedAt" | "validUntil">;
 
+const comparedBy = (offered: Dated, current: Dated) =>
+  offered.publishedAt !== null && current.publishedAt !== null ? "publishedAt" : "validUntil";
+
 /** A copy that was validly signed last week may list a key that has since been stolen. */
 export function checkNotOlder(offered: Dated, current: Dated): void {
-  const field = offered.publishedAt !== null && current.publishedAt !== null ? "publishedAt" : "validUntil";
-  const inUse = current[field];
-  if (inUse === null || (offered[field] ?? 0) >= inUse) return;
+  const field = comparedBy(offered, current);
+  const [time, inUse] = [offered[field], current[field]];
+  if (time === null || inUse === null || time >= inUse) return;
   const label = field === "publishedAt" ? "creation time" : "validUntil";
   throw new OperatorError(
     `The feed is refused: it is older than the copy in use, whose ${label} is ${isoTime(inUse)}. ` +
       "A mirror or cache may be out of date. If it lasts, tell the federation.",
+  );
+}
+
+/** Only the operator may take an undated copy in place of a dated one. */
+export function checkStillDated(offered: Dated, current: Dated): void {
+  const field = comparedBy(offered, current);
+  if (offered[field] !== null || current[field] === null) return;
+  throw new OperatorError(
+    "The feed is refused: it has no validUntil, so it may be older than the copy in use. If the federation " +
+      'has stopped dating its feed, add it again ("appproxy federation add").',
   );
 }

@@ -1,3 +1,5 @@
+import { withoutCase } from "./letter-case";
+
 const SOAP_CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/";
 const MICROSOFT_CLAIMS = "http://schemas.microsoft.com/identity/claims/";
 const SAML_ATTRIBUTE = "urn:oasis:names:tc:SAML:attribute:";
@@ -98,7 +100,7 @@ export interface ReadAttributes {
 const MAX_DOMAIN_LENGTH = 253;
 
 function isInScope(domain: string, { value, regexp }: Scope): boolean {
-  if (!regexp) return domain.toLowerCase() === value.toLowerCase();
+  if (!regexp) return withoutCase(domain) === withoutCase(value);
   return domain.length <= MAX_DOMAIN_LENGTH && new RegExp(`^(?:${value})$`, "i").test(domain);
 }
 

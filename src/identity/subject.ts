@@ -1,5 +1,6 @@
 import { keyedHash } from "../secrets";
 import type { AttributeName, Attributes } from "./attributes";
+import { withoutCase } from "./letter-case";
 
 const PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
 const TRANSIENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
@@ -25,17 +26,15 @@ const nameIdWhere =
   ({ nameId }) =>
     nameId && accepts(nameId.format ?? "") ? normalize(nameId.value.trim()) : undefined;
 
-const lowerCase = (value: string) => value.toLowerCase();
-
 /** In order of preference. */
 const READERS = {
-  "pairwise-id": attribute("pairwise-id", lowerCase),
-  "subject-id": attribute("subject-id", lowerCase),
-  eduPersonPrincipalName: attribute("eduPersonPrincipalName", lowerCase),
+  "pairwise-id": attribute("pairwise-id", withoutCase),
+  "subject-id": attribute("subject-id", withoutCase),
+  eduPersonPrincipalName: attribute("eduPersonPrincipalName", withoutCase),
   objectidentifier: attribute("objectidentifier"),
   "persistent-nameid": nameIdWhere((format) => format === PERSISTENT),
   eduPersonTargetedID: attribute("eduPersonTargetedID"),
-  "email-nameid": nameIdWhere((format) => format === EMAIL, lowerCase),
+  "email-nameid": nameIdWhere((format) => format === EMAIL, withoutCase),
   "other-nameid": nameIdWhere((format) => ![PERSISTENT, TRANSIENT, EMAIL].includes(format)),
 };
 

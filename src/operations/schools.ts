@@ -13,6 +13,7 @@ import {
 } from "../federation/directory";
 import { nameIn } from "../federation/names";
 import { deleteSource, findSource } from "../federation/source-store";
+import { checkKeepsSub } from "../federation/sub-change";
 import { ATTRIBUTE_NAMES, type AttributeName, attributeNamed } from "../identity/attributes";
 import { SUBJECT_SOURCES, type SubjectSource } from "../identity/subject";
 import { settingsOf } from "../instance/settings";
@@ -93,15 +94,6 @@ function readSettings(changes: IdpChanges): Partial<IdpSettings> {
   });
 }
 
-/** The name that a source of `sub` is read from, as this school sends it. Changing that changes `sub` too. */
-const subjectOrigin = ({ subjectSource, attributeNames }: IdpSettings) => [
-  subjectSource,
-  attributeNames
-    .filter(([sent, attribute]) => attribute === subjectSource || attributeNamed(sent) === subjectSource)
-    .map((mapping) => mapping.join())
-    .sort(),
-];
-
 export const listSchools = (context: Context, filter?: SchoolFilter, limit?: number): IdpView[] =>
   listIdps(context.db, filter, limit).map((idp) => view(context, idp));
 
@@ -138,16 +130,8 @@ export function updateSchool(operator: Operator, entityId: string, changes: IdpC
   return operator.db.change(() => {
     const idp = requireSchool(operator, entityId);
     const settings = readSettings(changes);
-    const after = { ...idp.settings, ...settings };
-    const changesSub =
-      idp.settings.subjectSource && !Bun.deepEquals(subjectOrigin(idp.settings), subjectOrigin(after));
-    if (changesSub && !changes.confirm_sub_change) {
-      throw new OperatorError(
-        `People at this school are identified by ${idp.settings.subjectSource}. Changing that gives them a new sub, ` +
-          "so apps will no longer recognise them. If you mean that, confirm it (--confirm-sub-change).",
-        "conflict",
-      );
-    }
+    if (!changes.confirm_sub_change)
+      checkKeepsSub(idp.settings, settings, "confirm it (--confirm-sub-change)");
     saveIdpSettings(operator.db, entityId, settings);
     if (settings.blocked) endAccessThrough(operator, [entityId]);
     const detail = `Changed ${schoolName(operator, idp)}: ${JSON.stringify(given(changes))}`;

@@ -15,3 +15,12 @@ export function expectFailure({ code, stderr }, message) {
   expect(stderr).toMatch(message);
   expect(code).toBe(1);
 }
+
+/** An app that names this school is told that it cannot be used. */
+export async function expectUnusable(app, school) {
+  const page = await app.visit(school, { parameters: { idp_hint: school.entityId } });
+  expect(answerIn(page)).toMatchObject({
+    error: "invalid_request",
+    error_description: expect.stringContaining("is not a school that this app can use"),
+  });
+}

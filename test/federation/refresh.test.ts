@@ -1,0 +1,177 @@
+import { afterEach, beforeAll, beforeEach, describe, expect, test } from "bun:test";
+import { readdirSync, readFileSync } from "node:fs";
+import { nextAttempt, nextRefresh } from "../../src/federation/schedule";
+import { manySchools, serveMetadata, startFederation } from "../support/feed";
+import { describeWith } from "../support/needs";
+import { startProxy, startProxyWithClock } from "../support/proxy";
+import { expectRefusal, expectUnusable } from "../support/refusal";
+import { School } from "../support/school";
+import { until } from "../support/scratch";
+
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+
+let ek, bok, proxy, site;
+
+beforeAll(async () => {
+  [ek, bok] = await Promise.all([School.create(), School.create("bokskolan.example")]);
+});
+
+const state = async () => (await proxy.json("federation", "list"))[0];
+const stateWhen = (what, holds) => until(what, () => state().then((now) => holds(now) && now));
+const minutesToNext = ({ next_refresh_at }) =>
+  Math.round((Date.parse(next_refresh_at) - proxy.now()) / MINUTE);
+const at = (school) => ({ parameters: { idp_hint: school.entityId } });
+const failing = () => new Response("Down", { status: 503 });
+const stopBoth = () => Promise.all([proxy.stop(), site.stop()]);
+
+describe("the schedule", () => {
+  test.each([
+    ["hourly by default", null, null, HOUR],
+    ["as cacheDuration asks", 6 * HOUR, 96 * HOUR, 6 * HOUR],
+    ["at least daily", 240 * HOUR, null, 24 * HOUR],
+    ["well before the copy expires", 6 * HOUR, 2 * HOUR, HOUR],
+    ["never without a pause", 0, null, 5000],
+  ])("refreshes %s", (_, cacheDuration, validUntil, expected) => {
+    expect(nextRefresh({ cacheDuration, validUntil }, 0)).toBe(expected);
+  });
+
+  test("doubles the wait after each failure, up to an hour", () => {
+    const waits = [0, 1, 2, 5, 6, 5000].map((failures) => nextAttempt({ cacheDuration: HOUR, failures }, 0));
+    expect(waits.map((wait) => wait / MINUTE)).toEqual([1, 2, 4, 32, 60, 60]);
+  });
+});
+
+describeWith(["xmlsec1"], "as time passes, the server", () => {
+  let app;
+
+  beforeEach(async () => {
+    proxy = await startProxyWithClock();
+    app = await proxy.addWebApp();
+  });
+  afterEach(stopBoth);
+
+  test("fetches a feed when cacheDuration says, conditionally, and takes its changes", async () => {
+    site = await startFederation([ek], { cacheDuration: "PT6H" });
+    const joined = await site.join(proxy);
+    expect(minutesToNext(joined)).toBe(360);
+
+    proxy.advance(6 * HOUR);
+    const unchanged = await stateWhen("a refresh", (now) => now.refreshed_at !== joined.refreshed_at);
+    expect(site.requests.map((headers) => headers["if-none-match"])).toEqual([
+      undefined,
+      `"${Bun.hash(site.body)}"`,
+    ]);
+    expect(unchanged).toMatchObject({ schools: 1, last_error: null });
+
+    site.publish([ek, bok]);
+    proxy.advance(6 * HOUR);
+    await stateWhen("the new school", ({ schools }) => schools === 2);
+    expect((await app.signIn(bok, at(bok))).claims.idp).toBe(bok.entityId);
+  });
+
+  test("lets a member shorten the interval, but not to seconds", async () => {
+    site = await startFederation([ek.metadata().replace(" entityID", ' cacheDuration="PT1S"$&')]);
+    expect(minutesToNext(await site.join(proxy))).toBe(10);
+  });
+
+  test("backs off while a feed is down, signs nobody out, and serves until validUntil", async () => {
+    site = await startFederation([ek], { validUntil: Date.now() + 4 * HOUR });
+    await site.join(proxy);
+    site.answer = failing;
+    const waits = [];
+    for (const minutes of [60, 1, 2]) {
+      proxy.advance(minutes * MINUTE);
+      waits.push(minutesToNext(await stateWhen("an attempt", (now) => minutesToNext(now) > 0)));
+    }
+    expect(waits).toEqual([1, 2, 4]);
+    expect((await state()).last_error).toContain("HTTP status 503");
+    const tokens = await app.signIn(ek, at(ek));
+
+    proxy.advance(3 * HOUR);
+    await expectUnusable(app, ek);
+    expect((await app.refresh(tokens.refresh_token)).status).toBe(200);
+
+    site.answer = undefined;
+    proxy.advance(HOUR);
+    await stateWhen("that an unchanged copy is no help", ({ last_error }) => /expired/.test(last_error));
+    site.publish([ek], { validUntil: proxy.now() + 48 * HOUR });
+    proxy.advance(HOUR);
+    expect(minutesToNext(await stateWhen("recovery", ({ last_error }) => !last_error))).toBe(60);
+    expect((await app.signIn(ek, at(ek))).claims.sub).toBe(tokens.claims.sub);
+  });
+
+  test("follows the key of a school that was added by URL", async () => {
+    site = serveMetadata(ek.metadata());
+    await proxy.json("idp", "add", site.url);
+    const rolled = await School.create(ek.domain, { key: bok.key, keys: [bok.key] });
+    site.body = rolled.metadata();
+    proxy.advance(HOUR);
+    await until("the new key", () => app.signIn(rolled));
+    await expectRefusal(proxy, await app.visit(ek), "saml_signature", /not in the school's metadata/);
+  });
+});
+
+describeWith(["xmlsec1"], "the last good copy of a feed", () => {
+  beforeEach(async () => {
+    proxy = await startProxy();
+  });
+  afterEach(stopBoth);
+
+  test("serves after a broken download and a restart", async () => {
+    site = await startFederation([ek]);
+    await site.join(proxy);
+    const app = await proxy.addWebApp();
+    const tokens = await app.signIn(ek);
+    for (const [answer, cause] of [
+      [() => new Response(site.body.slice(0, 2000)), /cut short/],
+      [() => new Response(""), /empty/],
+      [() => new Response("<html><body>Maintenance</body></html>"), /a web page/],
+      [() => Response.redirect(site.url), /redirects too many times/],
+    ]) {
+      site.answer = answer;
+      expect((await proxy.run("federation", "refresh")).stdout).toMatch(cause);
+    }
+    await site.stop();
+    await proxy.stop("SIGKILL");
+    await proxy.start();
+    expect((await proxy.run("federation", "refresh")).stdout).toContain("Cannot fetch");
+    expect((await app.userInfo(tokens.access_token)).status).toBe(200);
+    expect((await app.signIn(ek)).claims.sub).toBe(tokens.claims.sub);
+  });
+
+  test("is kept when If-Modified-Since is answered with 304", async () => {
+    const modified = "Mon, 01 Jan 2024 00:00:00 GMT";
+    site = await startFederation([ek]);
+    site.answer = () => new Response(site.body, { headers: { "last-modified": modified } });
+    await site.join(proxy);
+    site.answer = () => new Response(null, { status: 304 });
+    expect(await proxy.json("federation", "refresh")).toMatchObject([{ schools: 1, error: null }]);
+    expect(site.requests[1]["if-modified-since"]).toBe(modified);
+  });
+
+  test.if(process.platform === "linux")(
+    "leaves the server's memory flat over a hundred reloads",
+    async () => {
+      site = await startFederation(manySchools(ek, 100));
+      await site.join(proxy);
+      // Without an ETag, every reload verifies and reads the whole feed.
+      site.answer = () => new Response(site.body);
+      const { token } = await proxy.json("admin", "token");
+      const task = `/proc/${proxy.server.process.pid}/task`;
+      const megabytesAfter = async (reloads) => {
+        for (let count = 0; count < reloads; count++) {
+          const headers = { authorization: `Bearer ${token}` };
+          const answer = await fetch(`${proxy.url}/admin/api/refresh`, { method: "POST", headers });
+          expect(await answer.json()).toMatchObject([{ schools: 100, error: null }]);
+        }
+        return readFileSync(`${task}/../status`, "utf8").match(/RssAnon:\s*(\d+)/)[1] / 1024;
+      };
+      const early = await megabytesAfter(10);
+      expect((await megabytesAfter(90)) - early).toBeLessThan(15);
+      await until("the workers to end", () =>
+        readdirSync(task).every((id) => !readFileSync(`${task}/${id}/children`, "utf8")),
+      );
+    },
+  );
+});
