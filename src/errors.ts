@@ -22,3 +22,7 @@ export function refuseProblems(problems: (string | false | null | undefined)[]):
 /** Someone else's text inside one of our messages: quoted, on one line, and of bounded length. */
 export const quoted = (text: string | null | undefined): string =>
   text == null ? "nothing" : JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+
+/** A value inside a command that we suggest, safe to paste into a shell whoever chose the value. */
+export const shellWord = (text: string): string =>
+  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

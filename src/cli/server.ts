@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { Context } from "../context";
 import { PATIENCE } from "../db/database";
-import { OperatorError } from "../errors";
+import { OperatorError, shellWord } from "../errors";
 import { SETTING_KEYS, SETTINGS, type SettingKey, settingsOf } from "../instance/settings";
 import { jsonLog } from "../log";
 import { CONSEQUENCES, changeSettings, showSettings } from "../operations/settings";
@@ -121,7 +121,7 @@ export function addServerCommands(program: Command): void {
       const { initialize } = await import("../operations/init");
       await initialize(dataDirOf(command), { url, name, contact, entity_id: entityId }, Date.now);
       const { data } = command.optsWithGlobals();
-      await run(command, addresses, (given) => nextSteps(given, data ? ` --data ${Bun.$.escape(data)}` : ""));
+      await run(command, addresses, (given) => nextSteps(given, data ? ` --data ${shellWord(data)}` : ""));
     });
 
   program

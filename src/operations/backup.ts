@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { chmodSync, copyFileSync, existsSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, renameSync, rmSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { databaseFile } from "../db/database";
 import { checkFormat } from "../db/migrations";
@@ -17,6 +17,17 @@ export async function backUp(operator: Operator, destination: string): Promise<{
   await runApart(operator, "backUp", file);
   await operator.db.write(() => recordChange(operator, "backup_made", `Made a backup in ${file}.`));
   return { file };
+}
+
+function copyPrivately(backup: string, draft: string): void {
+  try {
+    copyFileSync(backup, draft);
+    chmodSync(draft, 0o600);
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot copy ${backup} (${messageOf(error)}). Check that you may read it, and that the disk has room.`,
+    );
+  }
 }
 
 function checkBackup(copy: string, original: string): void {
@@ -63,13 +74,12 @@ function setAside(file: string, now: number): string {
 /** A database that is there already is replaced only on request, and even then kept beside the new one. */
 export function restore(dataDir: string, backup: string, options: { replace: boolean; now: number }) {
   const file = databaseFile(dataDir);
-  if (!existsSync(backup))
+  if (!statSync(backup, { throwIfNoEntry: false })?.isFile())
     throw new OperatorError(`There is no file ${backup}. Check the path.`, "not_found");
   const draft = `${file}.${process.pid}.new`;
   createPrivateFile(draft);
   try {
-    copyFileSync(backup, draft);
-    chmodSync(draft, 0o600);
+    copyPrivately(backup, draft);
     checkBackup(draft, backup);
     flushToDisk(draft);
 

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../context";
-import { messageOf } from "../errors";
+import { messageOf, shellWord } from "../errors";
 import { countSchools, type Idp, listIdps } from "../federation/directory";
 import { listSources, type Source } from "../federation/source-store";
 import { keyPairsFor, oidcSigningKey } from "../instance/key-store";
@@ -74,7 +74,7 @@ function sourceIssues(source: Source, now: number): Issues {
         renew,
       ),
     ...source.warnings.map((message) =>
-      warning(`${name}: ${message}`, "The other schools are not affected."),
+      warning(`${name}: ${message}`, `This is mended by whoever publishes ${location ?? "the metadata"}.`),
     ),
   ];
 }
@@ -138,16 +138,16 @@ function permissionIssues({ db }: Context): Issues {
     ...[db.file, `${db.file}-wal`].map(
       (file) =>
         (modeOf(file) & 0o077) !== 0 &&
-        error(`Other users can open ${file}, which holds the keys.`, `Run: chmod 600 ${file}`),
+        error(`Other users can open ${file}, which holds the keys.`, `Run: chmod 600 ${shellWord(file)}`),
     ),
     (modeOf(folder) & 0o022) !== 0 &&
-      warning(`Other users can write in ${folder}.`, `Run: chmod 700 ${folder}`),
+      warning(`Other users can write in ${folder}.`, `Run: chmod 700 ${shellWord(folder)}`),
   ];
 }
 
 function schoolIssues(context: Context, idp: Idp): Issues {
   const name = schoolName(context, idp);
-  const update = `appproxy idp update ${idp.entityId}`;
+  const update = `appproxy idp update ${shellWord(idp.entityId)}`;
   return [
     idp.settings.allowSha1 &&
       warning(`${name} may sign with SHA-1.`, `Have it use SHA-256, then run: ${update} --no-allow-sha1`),
@@ -163,7 +163,7 @@ function schoolIssues(context: Context, idp: Idp): Issues {
 }
 
 function appIssues(context: Context, client: Client): Issues {
-  const update = `appproxy client update ${client.id}`;
+  const update = `appproxy client update ${shellWord(client.id)}`;
   return [
     client.type === "native" &&
       !client.requirePkce &&

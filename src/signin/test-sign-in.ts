@@ -1,7 +1,7 @@
 // The operator's test: a real round through a school's IdP that issues nothing and fixes nothing.
 import { recordEvent } from "../audit/events";
 import type { Context } from "../context";
-import type { Idp } from "../federation/directory";
+import { type Idp, saveIdpSettings } from "../federation/directory";
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { publicUrlOf } from "../instance/settings";
@@ -87,6 +87,9 @@ export async function reportOnTest(
   const report = buildReport(services, idp, outcome);
   await services.db.write(() => {
     advance(services, row, { stage: "finished" });
+    // So that a warning about the clock goes away once a test shows it mended.
+    if ("assertion" in outcome)
+      saveIdpSettings(services.db, idp.entityId, { clockOffset: outcome.assertion.clockOffset });
     recordEvent(services, {
       kind: "change",
       code: report.passed ? "test_passed" : "test_failed",

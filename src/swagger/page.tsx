@@ -10,13 +10,18 @@ export const SWAGGER_CLIENT_ID = "swagger-ui";
 export const swaggerRedirectUri = (issuer: string): string =>
   `${issuer}${PATHS.swagger}/oauth2-redirect.html`;
 
+/** The plugin removes two things that screen readers trip on: a link inside a button, and an unnamed list of one. */
 const START = new Inline(`
+const accessible = ({ React }) => ({
+  components: { DeepLink: ({ text }) => React.createElement("span", null, text), ServersContainer: () => null },
+});
 const { spec, redirect } = document.getElementById("swagger").dataset;
 const ui = SwaggerUIBundle({
   url: spec,
   dom_id: "#swagger",
   oauth2RedirectUrl: redirect,
   deepLinking: true,
+  plugins: [accessible],
   validatorUrl: null,
   defaultModelsExpandDepth: -1,
 });

@@ -6,6 +6,7 @@ const onPath = (program) => Boolean(Bun.which(program, { PATH: `${process.env.PA
 /** Debian packages, and how to tell that each is installed. */
 const PACKAGES = {
   chromium: () => onPath(process.env.CHROMIUM ?? "chromium"),
+  faketime: () => onPath("faketime"),
   "libapache2-mod-auth-openidc": () =>
     onPath("apache2") && existsSync("/usr/lib/apache2/modules/mod_auth_openidc.so"),
   "libxml2-utils": () => onPath("xmllint"),

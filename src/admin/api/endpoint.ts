@@ -159,16 +159,26 @@ export async function withAdminToken(
   }
 }
 
+/** Read here because Elysia leaves reserved characters, which a client id may have, percent-encoded. */
+function idInPath({ url }: Request, path: string): string {
+  const fromEnd = path.split("/").reverse().indexOf(":id");
+  const segment = new URL(url).pathname.replace(/\/$/, "").split("/").reverse()[fromEnd] ?? "";
+  try {
+    return decodeURIComponent(segment);
+  } catch {
+    throw new BadRequest("The id in the path is not percent-encoded UTF-8.");
+  }
+}
+
 export const callEndpoint = (
   services: Services,
-  { body, query, run, status }: Endpoint,
+  { path, body, query, run, status }: Endpoint,
   request: Request,
-  id = "",
 ) =>
   withAdminToken(services, request, async (operator) => {
     const call = {
       operator,
-      id,
+      id: idInPath(request, path),
       query: query ? pick(query, readQuery(request)) : {},
       body: body && (await readJson(request, body)),
     };

@@ -32,8 +32,7 @@ export function apiRoutes(services: Services) {
     routes.route(
       definition.method,
       `${PATHS.admin}/api${definition.path}`,
-      ({ request, params }) =>
-        callEndpoint(services, definition, request, (params as { id?: string } | undefined)?.id),
+      ({ request }) => callEndpoint(services, definition, request),
       documented(documentEndpoint(definition)),
     );
   }

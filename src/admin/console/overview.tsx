@@ -50,6 +50,8 @@ function Checklist({ schools, apps, isTested, hasSignIn }: Progress) {
             Sign in at the school with any account, and see what arrives. If something is wrong, the report
             says what to change.
           </p>
+          <p>The school, or the federation, must first have these values.</p>
+          <ServiceDetails />
           {button("/schools", "Choose a school to test")}
         </>
       ),
@@ -132,9 +134,11 @@ function overviewPage(desk: Desk): Response {
           {problems.length > SHOWN && <a href={linkTo(desk, "/health")}>See all {problems.length}</a>}
         </Card>
       )}
-      <Card title={`The last ${days.length} days`}>
-        <ActivityChart days={days} />
-      </Card>
+      {(progress.hasSignIn || failures.length > 0) && (
+        <Card title={`The last ${days.length} days`}>
+          <ActivityChart days={days} />
+        </Card>
+      )}
       {failures.length > 0 && (
         <Card title="Latest failures">
           <EventList events={failures} />

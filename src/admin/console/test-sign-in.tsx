@@ -1,4 +1,5 @@
 import { t } from "elysia";
+import { ATTRIBUTES, type AttributeName } from "../../identity/attributes";
 import { NewTest } from "../../operations/schemas";
 import { showSchool } from "../../operations/schools";
 import { showTest, startTest } from "../../operations/tests";
@@ -21,6 +22,9 @@ const MAX_VALUES = 12;
 const listed = (values: string[]) =>
   values.slice(0, MAX_VALUES).join(", ") +
   (values.length > MAX_VALUES ? ` and ${values.length - MAX_VALUES} more` : "");
+
+/** With the name that the IdP should send it under. */
+const withUri = (attribute: string) => `${attribute} (${ATTRIBUTES[attribute as AttributeName][0]})`;
 
 function shown(claim: unknown): string {
   if (typeof claim === "object" && claim !== null) return listed(Object.values(claim));
@@ -84,7 +88,7 @@ function Apps({ apps }: TestReport) {
               <ul>
                 {missing.map(({ claim, needs }) => (
                   <li>
-                    <code>{claim}</code> is missing: it comes from {needs.join(" or ")}
+                    <code>{claim}</code> is missing: it comes from {needs.map(withUri).join(" or ")}
                   </li>
                 ))}
               </ul>

@@ -1,0 +1,52 @@
+import { expect, test } from "bun:test";
+import { cpSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { $ } from "bun";
+import { Agent } from "../support/agent";
+import { App } from "../support/app";
+import { startDemo, visitDemoSchool } from "../support/demo";
+import { scratchDir } from "../support/scratch";
+
+const ROOT = join(import.meta.dir, "../..");
+const PATIENCE = 600_000;
+
+async function packed() {
+  const dir = scratchDir();
+  return join(dir, (await $`npm pack --silent --pack-destination ${dir}`.cwd(ROOT).text()).trim());
+}
+
+/** The files as they are now, whether or not they are committed. */
+async function gitUrl() {
+  const dir = scratchDir();
+  for (const name of ["package.json", "package-lock.json", "tsconfig.json", ".npmrc", "src", "drizzle"]) {
+    cpSync(join(ROOT, name), join(dir, name), { recursive: true });
+  }
+  await $`git init -q && git add . && git -c user.name=Test -c user.email=test@example.invalid commit -qm Test`.cwd(
+    dir,
+  );
+  return `git+file://${dir}`;
+}
+
+test.each([
+  ["npm pack, with install scripts off", packed, ["--ignore-scripts"]],
+  ["a git URL", gitUrl, []],
+])(
+  "installed from %s, the appproxy command runs the demo",
+  async (_, source, flags) => {
+    const prefix = scratchDir();
+    await $`npm install --global --prefix ${prefix} --prefer-offline --no-audit ${flags} ${await source()}`
+      .cwd(prefix)
+      .quiet();
+    const demo = await startDemo([join(prefix, "bin/appproxy")], PATIENCE);
+    try {
+      const { client_id, redirect_uri } = demo.native_client;
+      const app = new App(demo, { client_id, redirect_uris: [redirect_uri] });
+      const tokens = await app.tokensFrom(await visitDemoSchool(new Agent(), app));
+      expect((await app.userInfo(tokens.access_token)).body.name).toBe("Alva Åkesson");
+    } finally {
+      await demo.stop();
+    }
+    expect(existsSync(demo.data)).toBe(false);
+  },
+  PATIENCE,
+);

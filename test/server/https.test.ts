@@ -1,0 +1,145 @@
+import { afterAll, beforeAll, expect, test } from "bun:test";
+import { X509Certificate } from "node:crypto";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { connect } from "node:tls";
+import { $ } from "bun";
+import { launch } from "../support/binary";
+import { launchChromium, newTab, startLandingPage } from "../support/chromium";
+import { describeWith } from "../support/needs";
+import { startProxy } from "../support/proxy";
+import { freePort, scratchDir, until } from "../support/scratch";
+import { logIn, startSimpleSamlPhp } from "../support/simplesamlphp";
+
+async function newCertificate() {
+  const dir = scratchDir();
+  const files = { cert: join(dir, "cert.pem"), key: join(dir, "key.pem") };
+  await $`openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1 -keyout ${files.key} -out ${files.cert}`.quiet();
+  return { ...files, tls: { ca: readFileSync(files.cert, "utf8") } };
+}
+
+describeWith(["chromium", "simplesamlphp", "nginx", "openssl"], "over https", () => {
+  const landing = startLandingPage();
+  let idp, browser;
+
+  beforeAll(async () => {
+    [idp, browser] = await Promise.all([startSimpleSamlPhp(), launchChromium()]);
+  });
+  afterAll(() => Promise.all([idp.stop(), browser.close(), landing.stop()]));
+
+  /** Signs in through the browser, and gives the claims and the proxy's cookies. */
+  async function signIn(proxy, tls) {
+    const discovery = await until("https", async () =>
+      (await fetch(`${proxy.url}/.well-known/openid-configuration`, { tls })).json(),
+    );
+    idp.trust(await (await fetch(`${proxy.url}/Saml2/metadata`, { tls })).text());
+    await proxy.json("idp", "add", idp.metadataUrl);
+    const app = await proxy.addApp("--redirect-uri", landing.url);
+    const tab = await newTab(browser, { ignoreHTTPSErrors: true });
+    await tab.goto(app.authorizationUrl());
+    await logIn(tab);
+    await tab.waitForURL(`${landing.url}?*`);
+
+    const { code, iss } = Object.fromEntries(new URL(tab.url()).searchParams);
+    expect([iss, discovery.issuer]).toEqual([proxy.url, proxy.url]);
+    const body = new URLSearchParams({
+      grant_type: "authorization_code",
+      code,
+      client_id: app.id,
+      redirect_uri: landing.url,
+      code_verifier: app.verifier,
+    });
+    const { access_token } = await (
+      await fetch(discovery.token_endpoint, { method: "POST", body, tls })
+    ).json();
+    const userInfo = await fetch(discovery.userinfo_endpoint, {
+      headers: { authorization: `Bearer ${access_token}` },
+      tls,
+    });
+    expect(userInfo.headers.get("strict-transport-security")).toStartWith("max-age=");
+    const session = (await tab.context().cookies()).find(({ name }) => name.endsWith("appproxy_session"));
+    return { tab, claims: await userInfo.json(), session };
+  }
+
+  test("a sign-in passes over the built-in TLS, and a renewed certificate is served without a restart", async () => {
+    const [first, renewed] = [await newCertificate(), await newCertificate()];
+    const port = freePort();
+    const proxy = await startProxy({
+      port,
+      url: `https://127.0.0.1:${port}`,
+      flags: ["--tls-cert", first.cert, "--tls-key", first.key],
+    });
+    const served = () =>
+      new Promise((resolve, reject) => {
+        const socket = connect({ host: "127.0.0.1", port, ca: [first.tls.ca, renewed.tls.ca] }, () => {
+          resolve(socket.getPeerCertificate().fingerprint256);
+          socket.destroy();
+        }).on("error", reject);
+      });
+    const logged = (name) => until(name, () => proxy.log().some(({ event }) => event === name));
+    try {
+      const { claims, session } = await signIn(proxy, first.tls);
+      expect(claims.name).toBe("Åsa Öberg");
+      expect(session).toMatchObject({ name: "__Host-appproxy_session", secure: true, httpOnly: true });
+
+      copyFileSync(renewed.cert, first.cert);
+      await logged("tls_not_reloaded");
+      expect(await served()).toBe(new X509Certificate(first.tls.ca).fingerprint256);
+      copyFileSync(renewed.key, first.key);
+      await logged("tls_reloaded");
+      expect(await served()).toBe(new X509Certificate(renewed.tls.ca).fingerprint256);
+    } finally {
+      expect(await proxy.stop()).toBe(0);
+    }
+  });
+
+  /** The location block that the operator's guide gives. */
+  const guideExample = () =>
+    readFileSync(join(import.meta.dir, "../../docs/running.md"), "utf8").match(
+      /^location \/login\/ \{.*?^\}/ms,
+    )[0];
+
+  test.each([
+    ["passes the path on", ""],
+    ["strips the path", "/"],
+  ])(
+    "a sign-in, the console and Swagger UI work under a path, behind an nginx that %s",
+    async (_, ending) => {
+      const { cert, key, tls } = await newCertificate();
+      const port = freePort();
+      const proxy = await startProxy({ url: `https://127.0.0.1:${port}/login` });
+      const dir = scratchDir();
+      const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+        (kind) => `${kind}_temp_path ${dir}/${kind};`,
+      );
+      writeFileSync(
+        join(dir, "nginx.conf"),
+        `daemon off; master_process off; pid ${dir}/pid; events {}
+      http { access_log off; ${temporary.join(" ")}
+        server { listen 127.0.0.1:${port} ssl; ssl_certificate ${cert}; ssl_certificate_key ${key};
+          ${guideExample().replace("127.0.0.1:8080", `127.0.0.1:${proxy.port}${ending}`)} } }`,
+      );
+      const nginx = launch([
+        Bun.which("nginx") ?? "/usr/sbin/nginx",
+        "-e",
+        "stderr",
+        "-c",
+        join(dir, "nginx.conf"),
+      ]);
+      try {
+        const { tab, claims, session } = await signIn(proxy, tls);
+        expect(claims.name).toBe("Åsa Öberg");
+        expect(session).toMatchObject({ name: "__Secure-appproxy_session", path: "/login", secure: true });
+
+        await tab.goto((await proxy.json("admin", "link")).url);
+        await tab.getByRole("link", { name: "Settings" }).click();
+        await tab.getByRole("button", { name: "Save" }).click();
+        expect(await tab.getByRole("status").innerText()).toBe("Saved.");
+        await tab.getByRole("link", { name: "API docs" }).click();
+        await tab.getByText("/OIDC/userinfo", { exact: true }).first().waitFor();
+      } finally {
+        await Promise.all([nginx.stop(), proxy.stop()]);
+      }
+    },
+  );
+});

@@ -1,0 +1,33 @@
+import { join } from "node:path";
+import AxeBuilder from "@axe-core/playwright";
+import { PHONE } from "./chromium";
+
+const WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
+
+const VIEWS = [
+  { name: "phone-light", colorScheme: "light", viewport: PHONE },
+  { name: "desktop-dark", colorScheme: "dark", viewport: { width: 1280, height: 800 } },
+];
+
+/**
+ * What axe finds on the tab's page, light on a phone and dark on a desktop, and whether it scrolls sideways.
+ * With APPPROXY_TEST_SCREENSHOTS set to a folder, each view is saved there.
+ */
+export async function accessibilityFaults(tab, pageName) {
+  const faults = [];
+  for (const { name, colorScheme, viewport } of VIEWS) {
+    await tab.emulateMedia({ colorScheme });
+    await tab.setViewportSize(viewport);
+    const { violations } = await new AxeBuilder({ page: tab }).withTags(WCAG_22_AA).setLegacyMode().analyze();
+    faults.push(
+      ...violations.flatMap(({ id, nodes }) =>
+        nodes.map(({ html }) => `${name}: ${id}: ${html.slice(0, 150)}`),
+      ),
+    );
+    if (await tab.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+      faults.push(`${name}: scrolls sideways`);
+    const folder = process.env.APPPROXY_TEST_SCREENSHOTS;
+    if (folder) await tab.screenshot({ path: join(folder, `${pageName}.${name}.png`), fullPage: true });
+  }
+  return faults;
+}

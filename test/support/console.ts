@@ -1,0 +1,49 @@
+import { Agent } from "./agent";
+
+/** An agent that has entered the console, with `submit` for its forms. */
+export async function enterConsole(proxy) {
+  const agent = new Agent();
+  const home = `${proxy.url}/admin`;
+  await agent.get((await proxy.json("admin", "link")).url);
+  const { csrf } = (await agent.get(home)).form.fields;
+  return {
+    agent,
+    csrf,
+    open: (path) => agent.get(home + path),
+    /** Posts a form, and follows the redirect if there is one. */
+    async submit(path, fields = {}) {
+      const body = new FormData();
+      for (const [name, values] of Object.entries({ csrf, ...fields })) {
+        for (const value of [values].flat()) body.append(name, value);
+      }
+      const page = await agent.request(home + path, { method: "POST", body });
+      return page.location ? agent.get(page.location) : page;
+    },
+  };
+}
+
+/** Calls the admin API with a new token. Each call gives { status, body }. */
+export async function adminApi(proxy) {
+  const { token } = await proxy.json("admin", "token");
+  return async (method, path, body) => {
+    const headers = { authorization: `Bearer ${token}`, "content-type": "application/json" };
+    const response = await fetch(`${proxy.url}/admin/api${path}`, {
+      method,
+      headers,
+      body: JSON.stringify(body),
+    });
+    return { status: response.status, body: await response.json() };
+  };
+}
+
+/** Every operation in the OpenAPI document, with its method and path. */
+export async function documentedRoutes(proxy) {
+  const { paths } = await (await fetch(`${proxy.url}/swagger/json`)).json();
+  return Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, operation]) => ({
+      method: method.toUpperCase(),
+      path,
+      ...operation,
+    })),
+  );
+}
