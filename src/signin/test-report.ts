@@ -22,7 +22,10 @@ export type TestReport = Static<typeof TestReportView>;
 type Failed = { step: keyof typeof STEPS; detail: string };
 
 function checksUpTo(failed?: Failed): TestReport["checks"] {
-  const steps = Object.entries(STEPS);
+  // A signature can be outside or inside the encryption, so when it fails, decryption may be untried.
+  const steps = Object.entries(STEPS).filter(
+    ([step]) => step !== "decryption" || failed?.step !== "signature",
+  );
   const failedAt = failed ? steps.findIndex(([step]) => step === failed.step) : steps.length;
   return steps.map(([check, description], index) => {
     if (index === failedAt) return { check, description, result: "failed", detail: failed?.detail };

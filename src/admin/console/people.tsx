@@ -56,7 +56,7 @@ function peoplePage(desk: Desk, search?: { identifier: string; found: UserView[]
     {
       section: "People",
       title: "People",
-      lead: "There is no list of people: identifiers are stored only as hashes, so search for the exact one.",
+      lead: "There is no list of people. Search for the exact identifier that the school knows someone by.",
     },
     <>
       <div class="card">
