@@ -178,9 +178,16 @@ const selectSchools = (db: Db, filter: SchoolFilter) =>
     .leftJoin(idpSettings, eq(idpSettings.entityId, idpEntries.entityId))
     .where(and(eq(idpEntries.sourceId, sources.id), matching(db, filter), isTheEntryThatCounts(db.orm)));
 
+/** When more match than are wanted, those with the words together and little else are kept. */
+const closestTo = (search: string) => [
+  sql`instr(${idpEntries.searchText}, ${fold(search).trim().replace(/\s+/g, " ")}) = 0`,
+  sql`length(${idpEntries.searchText})`,
+];
+
 /** Names only, so it stays quick with ten thousand schools. */
 export const findSchools = (db: Db, filter: SchoolFilter, limit: number): School[] =>
   selectSchools(db, filter)
+    .orderBy(...(filter.search ? closestTo(filter.search) : []))
     .limit(limit)
     .all()
     .map(({ entityId, names, ownName }) => ({ entityId, names: shownNames(names, ownName) }));
