@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { decodeJwt } from "jose";
+import { allAtOnce } from "../support/database";
 import { startProxy } from "../support/proxy";
 import { School } from "../support/school";
 
@@ -38,7 +39,7 @@ describe("a used refresh token", () => {
 
   test("works for many threads at once, whichever answer the app keeps", async () => {
     const first = await app.signIn(school);
-    const answers = await Promise.all(Array.from({ length: 10 }, () => refreshed(first)));
+    const answers = await allAtOnce(proxy, 10, () => refreshed(first));
     for (const answer of answers) expect((await app.userInfo(answer.access_token)).status).toBe(200);
     for (const answer of answers) expect((await app.refresh(answer.refresh_token)).status).toBe(200);
   });

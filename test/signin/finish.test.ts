@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { Agent } from "../support/agent";
 import { answerIn } from "../support/app";
+import { allAtOnce } from "../support/database";
 import { startProxy } from "../support/proxy";
 import { messageIn, School } from "../support/school";
 
@@ -144,7 +145,7 @@ describe("a page that is sent again", () => {
   test("at the same moment gives one code", async () => {
     const { agent, form } = await begin();
     const { location } = await post(agent, form);
-    const pages = await Promise.all(Array.from({ length: 8 }, () => agent.get(location)));
+    const pages = await allAtOnce(proxy, 8, () => agent.get(location));
     expect(pages.map(({ status }) => status).sort()).toEqual([303, ...Array(7).fill(400)]);
   });
 

@@ -12,3 +12,13 @@ export const storedBytes = (proxy) =>
   Buffer.concat(
     [proxy.database, `${proxy.database}-wal`].filter(existsSync).map((file) => readFileSync(file)),
   );
+
+/** Makes requests overlap: none can write until the server has had time to read them all. */
+export async function allAtOnce(proxy, count, send) {
+  using db = new Database(proxy.database);
+  db.run("PRAGMA busy_timeout = 10000; BEGIN IMMEDIATE");
+  const answers = Array.from({ length: count }, send);
+  for (let turn = 0; turn < count; turn++) await fetch(`${proxy.url}/healthz`);
+  db.run("ROLLBACK");
+  return await Promise.all(answers);
+}
