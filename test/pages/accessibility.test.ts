@@ -49,6 +49,7 @@ describeWith(["chromium"], "the pages that pupils see", () => {
     const other = await tab.context().newPage();
     await logIn(other);
     await other.close();
+    return other.url();
   }
 
   test.each([
@@ -73,7 +74,7 @@ describeWith(["chromium"], "the pages that pupils see", () => {
         open(() => app.authorizationUrl({ prompt: "consent", scope: "openid profile school personal" })),
       ],
     ],
-    ["error", "Inloggningen är redan klar", [logIn, (tab) => tab.reload()]],
+    ["error", "Inloggningen är redan klar", [async (tab) => tab.goto(await withSession(tab))]],
     ["not-found", "Sidan finns inte", [open(() => `${proxy.url}/nothing`)]],
     ["sign-out", "Vill du logga ut?", [askToSignOut]],
     ["signed-out", "Du är utloggad", [open(() => app.logoutUrl({})), confirm]],

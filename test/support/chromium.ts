@@ -29,8 +29,13 @@ export function startLandingPage() {
 export async function watchAppLaunches(tab) {
   const launches = [];
   const devtools = await tab.context().newCDPSession(tab);
-  devtools.on("Network.requestWillBeSent", ({ type, request }) => {
-    if (type === "Document" && !request.url.startsWith("http")) launches.push(request.url);
+  const begun = new Map();
+  devtools.on("Network.requestWillBeSent", ({ requestId, type, request }) => {
+    if (type === "Document" && !request.url.startsWith("http")) begun.set(requestId, request.url);
+  });
+  // It counts once the browser has given up on it, since until then it can abort the test's next step.
+  devtools.on("Network.loadingFailed", ({ requestId }) => {
+    if (begun.has(requestId)) launches.push(begun.get(requestId));
   });
   await devtools.send("Network.enable");
   return launches;
