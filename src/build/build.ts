@@ -1,3 +1,5 @@
+// package.json runs this as "prebuild" and leaves "build" empty. Given a build script, npm installs a git
+// URL by first installing its clone, and with --global that overwrites the very install it is making.
 import { join } from "node:path";
 import { compile } from "./compile";
 

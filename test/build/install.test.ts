@@ -34,7 +34,7 @@ test.each([
   "installed from %s, the appproxy command runs the demo",
   async (_, source, flags) => {
     const prefix = scratchDir();
-    await $`npm install --global --prefix ${prefix} --prefer-offline --no-audit ${flags} ${await source()}`
+    await $`npm install --global --prefix ${prefix} --prefer-offline --no-audit --loglevel=error ${flags} ${await source()}`
       .cwd(prefix)
       .quiet();
     const demo = await startDemo([join(prefix, "bin/appproxy")], PATIENCE);
