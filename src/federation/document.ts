@@ -1,4 +1,4 @@
-import { ParseOption, XmlDocument, XmlElement, type XmlNode, XmlParseError } from "libxml2-wasm";
+import { ParseOption, XmlDocument, type XmlElement, XmlParseError, XmlXPath } from "libxml2-wasm";
 import { OperatorError, quoted } from "../errors";
 import { MAX_XML_DEPTH } from "../saml/limits";
 import { NS } from "../saml/names";
@@ -11,46 +11,21 @@ const WHAT_TO_GIVE =
   "Give the SAML metadata XML that the school's IdP or the federation publishes. If you have an address, " +
   "check that it opens without signing in.";
 
-function resolve(name: Name) {
-  const colon = name.indexOf(":");
-  return { localName: name.slice(colon + 1), namespace: NS[name.slice(0, colon) as keyof typeof NS] };
+const compiled = new Map<string, XmlXPath>();
+
+/** Each prefix that is passed costs time at every use, so a path gets only those that it has. */
+function compile(path: string): XmlXPath {
+  const used = Object.entries(NS).filter(([prefix]) => path.includes(`${prefix}:`));
+  const xpath = XmlXPath.compile(path, Object.fromEntries(used));
+  compiled.set(path, xpath);
+  return xpath;
 }
 
-export function is(element: XmlElement, name: Name): boolean {
-  const { localName, namespace } = resolve(name);
-  return element.name === localName && element.namespaceUri === namespace;
-}
+/** The elements at a constant XPath. For a large feed this is much quicker than walking the tree from here. */
+export const select = (from: XmlElement, path: string): XmlElement[] =>
+  from.find(compiled.get(path) ?? compile(path)) as XmlElement[];
 
-/** The library gives a processing instruction no `next`, which would hide every sibling after it. */
-const nextSibling = (node: XmlNode): XmlNode | null => Reflect.get(XmlElement.prototype, "next", node);
-
-/** By sibling, since XPath costs too much to run for each of ten thousand entities. */
-export function childElements(parent: XmlElement): XmlElement[] {
-  const elements: XmlElement[] = [];
-  for (let node: XmlNode | null = parent.firstChild; node; node = nextSibling(node)) {
-    if (node instanceof XmlElement) elements.push(node);
-  }
-  return elements;
-}
-
-/** Finds the elements at the end of a path of child names. */
-export type Finder = (name: Name, ...path: Name[]) => XmlElement[];
-
-/** For several searches below the same elements. Each name is read once, since reading it is the main cost. */
-export function finderIn(parents: XmlElement[]): Finder {
-  const elements = parents.flatMap(childElements);
-  const names = elements.map(({ name }) => name);
-  return (name, next, ...rest) => {
-    const { localName, namespace } = resolve(name);
-    const found = elements.filter(
-      (element, at) => names[at] === localName && element.namespaceUri === namespace,
-    );
-    return next && found.length > 0 ? finderIn(found)(next, ...rest) : found;
-  };
-}
-
-export const children = (parent: XmlElement, ...path: Parameters<Finder>): XmlElement[] =>
-  finderIn([parent])(...path);
+export const is = (element: XmlElement, name: Name): boolean => select(element, `self::${name}`).length > 0;
 
 export const attribute = (element: XmlElement | undefined, name: string): string | undefined =>
   element?.attr(name)?.value.trim();

@@ -19,6 +19,15 @@ function recode(bytes: Buffer, encoding: string): Buffer | undefined {
   }
 }
 
+/** Run by run, so that one pasted letter does not garble the rest of a UTF-8 file. */
+function recodeStrayBytes(bytes: Buffer): Buffer {
+  const recoded = bytes.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
+    const part = Buffer.from(run, "latin1");
+    return isUtf8(part) ? run : (recode(part, "windows-1252")?.toString("latin1") ?? run);
+  });
+  return Buffer.from(recoded, "latin1");
+}
+
 /** Editors add byte-order marks and blank lines, which XML does not allow before its declaration. */
 function withoutPreamble(bytes: Buffer): Buffer {
   const preamble = bytes.toString("latin1", 0, 4096).match(/^(?:\xef\xbb\xbf|[ \t\r\n])*/)?.[0] ?? "";
@@ -38,9 +47,9 @@ export function toUtf8(original: Buffer): Utf8Text {
   const asDeclared = declared && !/^utf/i.test(declared) && recode(bytes, declared);
   if (asDeclared) return { bytes: asDeclared };
   return {
-    bytes: recode(bytes, "windows-1252") ?? bytes,
+    bytes: recodeStrayBytes(bytes),
     warning:
-      "The file is not UTF-8 and does not name its encoding, so it was read as Windows-1252 (Latin-1). " +
+      "The file has bytes that are not UTF-8 and names no other encoding, so they were read as Windows-1252 (Latin-1). " +
       "If a name looks wrong, save the file as UTF-8 and add it again.",
   };
 }

@@ -6,7 +6,7 @@ import type { Endpoint, IdpDescriptor, LocalizedText } from "../saml/types";
 import { parseDateTime, parseDuration } from "../saml/xml-time";
 import { MINUTE } from "../time";
 import { isWebUrl } from "../urls";
-import { attribute, childElements, children, type Finder, finderIn, is } from "./document";
+import { attribute, is, select } from "./document";
 import { asCertificate } from "./file-kind";
 
 export interface ListedIdp {
@@ -30,7 +30,7 @@ export interface Listing {
 
 const MAX_NAME_LENGTH = 200;
 const SHORTEST_MEMBER_CACHE = 10 * MINUTE;
-const IDPS_PER_COLLECTION = 3000;
+const IDPS_PER_COLLECTION = 2500;
 
 const isTrue = (value: string | undefined) => value === "true" || value === "1";
 
@@ -75,9 +75,10 @@ function localized(elements: XmlElement[]): LocalizedText | undefined {
 /** Redirect where it is offered, else POST. Only web addresses count, since a browser is sent there. */
 function endpoint(services: XmlElement[]): Endpoint | undefined {
   const usable = (address = "") => (isWebUrl(address) && /^[!-"$-~]+$/.test(address) ? address : undefined);
+  const offered = services.map((service) => ({ service, uri: attribute(service, "Binding") }));
   for (const binding of ["redirect", "post"] as const) {
-    for (const service of services.filter((element) => attribute(element, "Binding") === BINDINGS[binding])) {
-      const location = usable(attribute(service, "Location"));
+    for (const { service, uri } of offered) {
+      const location = uri === BINDINGS[binding] && usable(attribute(service, "Location"));
       if (location)
         return { binding, location, responseLocation: usable(attribute(service, "ResponseLocation")) };
     }
@@ -88,11 +89,13 @@ function endpoint(services: XmlElement[]): Endpoint | undefined {
 const withoutArmour = (text: string) =>
   text.includes("-----") ? text.replace(/-----[A-Z ]+-----/g, "") : text;
 
-function signingCertificates(keys: XmlElement[]): string[] {
-  const certificates = keys
-    .filter((key) => (attribute(key, "use") ?? "signing") === "signing")
-    .flatMap((key) => children(key, "ds:KeyInfo", "ds:X509Data", "ds:X509Certificate"))
-    .flatMap((element) => asCertificate(Buffer.from(withoutArmour(element.content), "base64")) ?? []);
+const SIGNING_CERTIFICATES =
+  "md:KeyDescriptor[not(@use) or @use='signing']/ds:KeyInfo/ds:X509Data/ds:X509Certificate";
+
+function signingCertificates(role: XmlElement): string[] {
+  const certificates = select(role, SIGNING_CERTIFICATES).flatMap(
+    ({ content }) => asCertificate(Buffer.from(withoutArmour(content), "base64")) ?? [],
+  );
   return [...new Set(certificates)];
 }
 
@@ -107,32 +110,31 @@ function scope(element: XmlElement): Scope {
   return { value, regexp };
 }
 
-function describeIdp(entityId: string, inEntity: Finder, role: XmlElement): IdpDescriptor {
+function describeIdp(entityId: string, entity: XmlElement, role: XmlElement): IdpDescriptor {
   if (!/^[^\p{Cc}]{1,1024}$/u.test(entityId)) throw new OperatorError("It has no valid entityID.");
-  const inRole = finderIn([role]);
 
-  const singleSignOn = endpoint(inRole("md:SingleSignOnService"));
+  const singleSignOn = endpoint(select(role, "md:SingleSignOnService"));
   if (!singleSignOn) {
     throw new OperatorError(
       "It has no sign-in address (SingleSignOnService) for HTTP-Redirect or HTTP-POST.",
     );
   }
-  const certificates = signingCertificates(inRole("md:KeyDescriptor"));
+  const certificates = signingCertificates(role);
   if (certificates.length === 0) throw new OperatorError("It has no readable signing certificate.");
 
-  const inExtensions = finderIn([...inRole("md:Extensions"), ...inEntity("md:Extensions")]);
   return {
     entityId,
     names:
-      localized(inExtensions("mdui:UIInfo", "mdui:DisplayName")) ??
-      localized(inEntity("md:Organization", "md:OrganizationDisplayName")) ??
-      localized(inEntity("md:Organization", "md:OrganizationName")) ??
+      localized(select(role, "md:Extensions/mdui:UIInfo/mdui:DisplayName")) ??
+      localized(select(entity, "md:Extensions/mdui:UIInfo/mdui:DisplayName")) ??
+      localized(select(entity, "md:Organization/md:OrganizationDisplayName")) ??
+      localized(select(entity, "md:Organization/md:OrganizationName")) ??
       {},
     singleSignOn,
-    singleLogout: endpoint(inRole("md:SingleLogoutService")),
+    singleLogout: endpoint(select(role, "md:SingleLogoutService")),
     certificates,
     wantsSignedRequests: isTrue(attribute(role, "WantAuthnRequestsSigned")),
-    scopes: inExtensions("shibmd:Scope")
+    scopes: select(role, "(. | ..)/md:Extensions/shibmd:Scope")
       .map(scope)
       .filter(({ value }) => value),
   };
@@ -140,20 +142,19 @@ function describeIdp(entityId: string, inEntity: Finder, role: XmlElement): IdpD
 
 /** `enclosing` is the entity and the groups around it, without the root. */
 function addEntity(listing: Listing, entity: XmlElement, enclosing: XmlElement[]): void {
-  const inEntity = finderIn([entity]);
-  const roles = inEntity("md:IDPSSODescriptor");
+  const roles = select(entity, "md:IDPSSODescriptor");
   const role = roles.find((role) =>
     attribute(role, "protocolSupportEnumeration")?.split(/\s+/).includes(NS.samlp),
   );
   if (!role) {
     if (roles.length > 0) listing.saml1Idps++;
-    else if (inEntity("md:SPSSODescriptor").length > 0) listing.serviceProviders++;
+    else if (select(entity, "md:SPSSODescriptor").length > 0) listing.serviceProviders++;
     return;
   }
   const entityId = attribute(entity, "entityID") ?? "";
   try {
     const validUntil = earliest([...enclosing, role].map((element) => timeAttribute(element, "validUntil")));
-    listing.idps.push({ descriptor: describeIdp(entityId, inEntity, role), validUntil });
+    listing.idps.push({ descriptor: describeIdp(entityId, entity, role), validUntil });
     // Parsed certificates hold memory that the collector does not count, so it must be told to run.
     if (listing.idps.length % IDPS_PER_COLLECTION === 0) Bun.gc(true);
   } catch (error) {
@@ -171,18 +172,18 @@ function noteCacheDuration(listing: Listing, member: XmlElement): void {
 
 /** Follows only the schema's own path, so an entity hidden inside another's extensions is never read. */
 function addMembers(listing: Listing, group: XmlElement, enclosing: XmlElement[]): void {
-  for (const member of childElements(group)) {
-    const add = is(member, "md:EntityDescriptor")
-      ? addEntity
-      : is(member, "md:EntitiesDescriptor") && addMembers;
-    if (!add) continue;
-    noteCacheDuration(listing, member);
-    add(listing, member, [...enclosing, member]);
+  for (const entity of select(group, "md:EntityDescriptor")) {
+    noteCacheDuration(listing, entity);
+    addEntity(listing, entity, [...enclosing, entity]);
+  }
+  for (const inner of select(group, "md:EntitiesDescriptor")) {
+    noteCacheDuration(listing, inner);
+    addMembers(listing, inner, [...enclosing, inner]);
   }
 }
 
 export function readListing(root: XmlElement): Listing {
-  const [publication] = children(root, "md:Extensions", "mdrpi:PublicationInfo");
+  const [publication] = select(root, "md:Extensions/mdrpi:PublicationInfo");
   const listing: Listing = {
     name: attribute(root, "Name")?.slice(0, MAX_NAME_LENGTH),
     validUntil: timeAttribute(root, "validUntil"),

@@ -4,7 +4,7 @@ import { XmlC14NMode, XmlDocument, type XmlElement, XmlError } from "libxml2-was
 import { OperatorError, quoted } from "../errors";
 import { DIGEST_HASHES, ENVELOPED_SIGNATURE, SIGNATURE_HASHES } from "../saml/names";
 import { attributes, Xml, xml } from "../saml/xml-template";
-import { attribute, children } from "./document";
+import { attribute, select } from "./document";
 
 export interface FeedTrust {
   /** Base64 DER, from the operator. A certificate inside the feed is never used. */
@@ -31,7 +31,7 @@ const unsupported = (algorithm: string | undefined) =>
   );
 
 function only(parent: XmlElement, name: `ds:${string}`): XmlElement {
-  const [found, second] = children(parent, name);
+  const [found, second] = select(parent, name);
   if (!found || second) throw refuse(`its signature is malformed: it must have exactly one ${name}.`);
   return found;
 }
@@ -54,7 +54,7 @@ function canonicalization(method: XmlElement | undefined) {
   const algorithm = attribute(method, "Algorithm") ?? "";
   const mode = CANONICAL_MODES.get(algorithm.replace(/#(WithComments)?$/, ""));
   if (mode === undefined) throw unsupported(algorithm);
-  const prefixes = attribute(children(method, "ec:InclusiveNamespaces")[0], "PrefixList");
+  const prefixes = attribute(select(method, "ec:InclusiveNamespaces")[0], "PrefixList");
   return {
     mode,
     withComments: algorithm.endsWith("#WithComments"),
@@ -63,7 +63,7 @@ function canonicalization(method: XmlElement | undefined) {
 }
 
 function rootSignature(document: XmlDocument): XmlElement {
-  if (children(document.root, "ds:Signature").length > 0) return only(document.root, "ds:Signature");
+  if (select(document.root, "ds:Signature").length > 0) return only(document.root, "ds:Signature");
   if (document.get("//*[local-name()='Signature']")) throw partlySigned();
   throw refuse(
     "it is not signed. Use the address of the federation's signed feed. To trust one school's metadata " +
@@ -126,7 +126,7 @@ function coverageOf(reference: XmlElement, root: XmlElement) {
   const id = attribute(root, "ID");
   if (uri !== "" && (!id || uri !== `#${id}`)) throw partlySigned();
 
-  const [first, second, ...more] = children(reference, "ds:Transforms", "ds:Transform");
+  const [first, second, ...more] = select(reference, "ds:Transforms/ds:Transform");
   const isFilter = (transform?: XmlElement) =>
     /xpath|filter|xslt/i.test(attribute(transform, "Algorithm") ?? "");
   if (attribute(first, "Algorithm") !== ENVELOPED_SIGNATURE || isFilter(second) || more.length > 0)

@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { afterAll, beforeAll, describe, expect, spyOn, test } from "bun:test";
 import { truncateSync } from "node:fs";
 import { gzipSync } from "node:zlib";
+import { retrieve } from "../../src/federation/retrieve";
 import { Agent } from "../support/agent";
 import { feedXml, serveMetadata } from "../support/feed";
 import { startProxy } from "../support/proxy";
@@ -66,6 +67,13 @@ describe("a metadata file", () => {
   test("in an undeclared code page is read as Latin-1, with a warning", async () => {
     const warnings = [expect.stringContaining("Windows-1252")];
     expect(await add(Buffer.from(school.metadata(), "latin1"))).toEqual({ ...clean, warnings });
+  });
+
+  test("with one stray byte keeps its UTF-8 letters", async () => {
+    const bytes = Buffer.from(school.metadata().replace(" skola<", " skola Caf?<"));
+    bytes[bytes.indexOf("?")] = 0xe9;
+    const warnings = [expect.stringContaining("Windows-1252")];
+    expect(await add(bytes)).toEqual({ ...clean, name: "Åkerö skola Café", warnings });
   });
 
   test("names the school by mdui, else by its organisation, else by its host", async () => {
@@ -144,6 +152,17 @@ describe("a metadata address", () => {
     front.answer = () => Response.redirect(site.url);
     expect(await proxy.json("idp", "add", front.url)).toEqual({ ...clean, metadata_url: front.url });
     front.stop();
+  });
+
+  test("that stalls halfway is given up at the deadline", async () => {
+    const slow = serveMetadata("");
+    slow.answer = () => new Response(new ReadableStream({ start: (stream) => stream.enqueue("<md:") }));
+    const soon = AbortSignal.timeout(300);
+    using _ = spyOn(AbortSignal, "timeout").mockReturnValue(soon);
+    await expect(retrieve(slow.url, { requireHttps: true })).rejects.toThrow(
+      "no full answer within 2 minutes",
+    );
+    slow.stop();
   });
 
   test("cannot turn into another school at a refresh", async () => {
