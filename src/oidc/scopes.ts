@@ -6,7 +6,7 @@ export const SCOPES: ScopeName[] = ["openid", ...CLAIM_SCOPES, "offline_access"]
 
 /** What each scope lets an app see or do, in the operator's words. */
 export const SCOPE_DESCRIPTIONS: Record<ScopeName, string> = {
-  openid: "An anonymous id for the person, and which school they signed in at",
+  openid: "An id that says nothing else about the person, and their school",
   profile: "Name",
   email: "E-mail address",
   phone: "Phone number",

@@ -1,18 +1,12 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
-import { join } from "node:path";
-import AxeBuilder from "@axe-core/playwright";
+import { accessibilityFaults } from "../support/axe";
 import { launchChromium, newTab, PHONE } from "../support/chromium";
 import { describeWith } from "../support/needs";
 import { startProxy } from "../support/proxy";
 import { School } from "../support/school";
 import { startSchoolSite } from "../support/school-site";
 
-const WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 const NARROWEST = { ...PHONE, width: 320 };
-const DESKTOP = { width: 1280, height: 800 };
-
-/** A folder to save a picture of each page in, for whoever changes their looks. */
-const PICTURES = process.env.APPPROXY_TEST_SCREENSHOTS;
 
 describeWith(["chromium"], "the pages that pupils see", () => {
   let proxy, browser, school, silentSchool, app;
@@ -94,19 +88,7 @@ describeWith(["chromium"], "the pages that pupils see", () => {
 
       expect({ loaded, blocked }).toEqual({ loaded: [], blocked: [] });
       expect(await tab.evaluate(() => document.documentElement.scrollWidth)).toBe(NARROWEST.width);
-      for (const [colorScheme, viewport] of Object.entries({ light: PHONE, dark: DESKTOP })) {
-        await tab.emulateMedia({ colorScheme });
-        await tab.setViewportSize(viewport);
-        // The legacy mode differs only for frames, and saves opening a tab for each run.
-        const { violations, passes } = await new AxeBuilder({ page: tab })
-          .setLegacyMode()
-          .withTags(WCAG_22_AA)
-          .analyze();
-        expect(violations.map(({ id, nodes }) => [id, nodes.map(({ html }) => html)])).toEqual([]);
-        expect(passes.map(({ id }) => id)).toContain("color-contrast");
-        if (PICTURES)
-          await tab.screenshot({ path: join(PICTURES, `${name}-${colorScheme}.png`), fullPage: true });
-      }
+      expect(await accessibilityFaults(tab, name)).toEqual([]);
       await tab.context().close();
     },
   );

@@ -18,7 +18,12 @@ export async function accessibilityFaults(tab, pageName) {
   for (const { name, colorScheme, viewport } of VIEWS) {
     await tab.emulateMedia({ colorScheme });
     await tab.setViewportSize(viewport);
-    const { violations } = await new AxeBuilder({ page: tab }).withTags(WCAG_22_AA).setLegacyMode().analyze();
+    // The legacy mode differs only for frames, and saves opening a tab for each run.
+    const { violations, passes } = await new AxeBuilder({ page: tab })
+      .withTags(WCAG_22_AA)
+      .setLegacyMode()
+      .analyze();
+    if (!passes.some(({ id }) => id === "color-contrast")) faults.push(`${name}: contrast was not checked`);
     faults.push(
       ...violations.flatMap(({ id, nodes }) =>
         nodes.map(({ html }) => `${name}: ${id}: ${html.slice(0, 150)}`),
