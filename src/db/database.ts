@@ -1,10 +1,11 @@
 import { Database } from "bun:sqlite";
 import { accessSync, constants } from "node:fs";
 import { join, resolve } from "node:path";
-import { type BunSQLiteDatabase, drizzle } from "drizzle-orm/bun-sqlite";
+import type { BunSQLiteDatabase } from "drizzle-orm/bun-sqlite";
 import { messageOf, OperatorError } from "../errors";
 import { SECOND } from "../time";
 import { checkFormat, migrate } from "./migrations";
+import { createOrm } from "./orm";
 import { WriteQueue } from "./write-queue";
 
 export const databaseFile = (dataDir: string): string => join(resolve(dataDir), "appproxy.db");
@@ -24,7 +25,7 @@ export class Db {
     readonly sqlite: Database,
     patience: number,
   ) {
-    this.orm = drizzle(sqlite, { casing: "snake_case" });
+    this.orm = createOrm(sqlite);
     this.writes = new WriteQueue(sqlite, patience);
     this.dataVersion = sqlite.prepare("PRAGMA data_version");
   }
