@@ -1,12 +1,17 @@
+import { existsSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
-import { Unavailable } from "../errors";
+import { messageOf, Unavailable } from "../errors";
 import { describeDuration, MINUTE, SECOND } from "../time";
 import { type Call, type Reply, unpackError, WORKER_COMMAND, type WorkerKind } from "./protocol";
 
 const IDLE_LIFE = MINUTE;
+const START_DEADLINE = 20 * SECOND;
+/** Less than the minute after which a browser or a reverse proxy gives up. */
 const MAX_WAIT = 30 * SECOND;
+const RUNNING_PROGRAM = "/proc/self/exe";
+const WORKER_ENDED = "The worker process ended, perhaps for lack of memory.";
 
 export interface LaneOptions {
   /** How many jobs may wait. */
@@ -24,8 +29,22 @@ interface Job extends Call {
   reject: (error: Error) => void;
 }
 
-const thisProgram = (): string[] =>
-  Bun.isStandaloneExecutable ? [process.execPath] : [process.execPath, join(import.meta.dir, "../main.ts")];
+function thisProgram(): string[] {
+  if (!Bun.isStandaloneExecutable) return [process.execPath, join(import.meta.dir, "../main.ts")];
+  // Linux can start the very program that is running, also after an upgrade has replaced its file.
+  return [existsSync(RUNNING_PROGRAM) ? RUNNING_PROGRAM : process.execPath];
+}
+
+function lowerPriority(pid: number): void {
+  try {
+    setPriority(pid, constants.priority.PRIORITY_LOW);
+  } catch {
+    // The process has ended, or a sandbox forbids it. The work is the same at any priority.
+  }
+}
+
+const overloaded = () =>
+  new Unavailable("The server is overloaded: too many messages are waiting to be checked.");
 
 /**
  * A bounded queue in front of one worker process, which runs only while it is needed. A process, unlike a
@@ -45,31 +64,33 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
 
   run<Name extends keyof Jobs & string>(name: Name, ...args: Parameters<Jobs[Name]>) {
     return new Promise<Awaited<ReturnType<Jobs[Name]>>>((resolve, reject) => {
-      const queuedAt = performance.now();
-      const longestWait = queuedAt - (this.waiting[0]?.queuedAt ?? queuedAt);
-      if (this.waiting.length >= this.options.capacity || longestWait > MAX_WAIT) {
-        throw new Unavailable("The server is overloaded: too many messages are waiting to be checked.");
-      }
+      if (this.waiting.length >= this.options.capacity) throw overloaded();
+      this.waiting.push({ name, args, queuedAt: performance.now(), resolve, reject });
       this.start();
-      this.waiting.push({ name, args, queuedAt, resolve, reject });
       this.advance();
     });
   }
 
+  /** Never throws: if no process can be had, the jobs that wait are refused, and the next one tries again. */
   start(): void {
     if (this.worker) return;
-    const worker: Subprocess = Bun.spawn([...thisProgram(), WORKER_COMMAND, this.kind], {
-      stdio: ["ignore", "ignore", "inherit"],
-      ipc: (reply: Reply) => worker === this.worker && this.receive(reply),
-      onExit: () =>
-        void (worker === this.worker && this.fail("The worker process ended, perhaps for lack of memory.")),
-    });
-    this.worker = worker;
-    if (this.options.background) setPriority(worker.pid, constants.priority.PRIORITY_LOW);
+    try {
+      const worker: Subprocess = Bun.spawn([...thisProgram(), WORKER_COMMAND, this.kind], {
+        argv0: process.execPath,
+        stdio: ["ignore", "ignore", "inherit"],
+        ipc: (reply: Reply) => worker === this.worker && this.receive(reply),
+        onExit: () => void (worker === this.worker && this.fail(WORKER_ENDED)),
+      });
+      this.worker = worker;
+      this.allow(START_DEADLINE);
+      if (this.options.background) lowerPriority(worker.pid);
+    } catch (error) {
+      this.refuseWaiting(`Cannot start a worker process: ${messageOf(error)}`);
+    }
   }
 
   stop(): void {
-    for (const job of this.waiting.splice(0)) job.reject(new Unavailable("The server is stopping."));
+    this.refuseWaiting("The server is stopping.");
     this.fail("The server is stopping.");
   }
 
@@ -86,12 +107,28 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
   }
 
   private advance(): void {
+    const hasWaitedTooLong = (job?: Job) => job && performance.now() - job.queuedAt > MAX_WAIT;
+    while (hasWaitedTooLong(this.waiting[0])) this.waiting.shift()?.reject(overloaded());
     if (this.running || !this.ready) return;
+
     this.running = this.waiting.shift();
+    this.allow(this.running ? this.options.deadline : IDLE_LIFE);
+    try {
+      if (this.running)
+        this.worker?.send({ name: this.running.name, args: this.running.args } satisfies Call);
+    } catch {
+      this.fail(WORKER_ENDED);
+    }
+  }
+
+  /** The process is ended unless it has answered, or been given work, by then. */
+  private allow(time: number): void {
     clearTimeout(this.timer);
-    const limit = this.running ? this.options.deadline : IDLE_LIFE;
-    this.timer = setTimeout(() => this.fail(`The work took more than ${describeDuration(limit)}.`), limit);
-    if (this.running) this.worker?.send({ name: this.running.name, args: this.running.args } satisfies Call);
+    this.timer = setTimeout(() => this.fail(`The work took more than ${describeDuration(time)}.`), time);
+  }
+
+  private refuseWaiting(reason: string): void {
+    for (const job of this.waiting.splice(0)) job.reject(new Unavailable(reason));
   }
 
   /** Ends the process and fails the job it had. The jobs that wait get a new process. */

@@ -14,6 +14,8 @@ export async function serveParent(kind: WorkerKind): Promise<void> {
   process.on("disconnect", () => process.exit());
   // A service manager signals every process at once. The parent still needs this one while it drains.
   process.on("SIGTERM", () => {});
+  // So does Ctrl-C. But a command that is interrupted must not go on to change the database.
+  if (kind === "saml") process.on("SIGINT", () => {});
   const jobs = await jobsFor(kind);
   process.on("message", async ({ name, args }: Call) => {
     try {

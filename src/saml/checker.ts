@@ -3,7 +3,11 @@ import { SECOND } from "../time";
 import type { checks } from "./checker-process";
 
 /** A response with a certificate, two signatures and a hundred values fits. */
-const ORDINARY_SIZE = 24 * 1024;
+const ORDINARY = { length: 24 * 1024, markup: 700 };
+
+/** The time goes by the number of nodes: 24 KB of empty elements costs as much as two hundred responses. */
+const isOrdinary = (xml: string): boolean =>
+  xml.length <= ORDINARY.length && xml.split(/[<=]/, ORDINARY.markup + 1).length <= ORDINARY.markup;
 
 type Checks = typeof checks;
 
@@ -20,7 +24,7 @@ export class SamlChecker {
   });
 
   laneFor(xml: string): Lane<Checks> {
-    return xml.length <= ORDINARY_SIZE ? this.ordinary : this.large;
+    return isOrdinary(xml) ? this.ordinary : this.large;
   }
 
   /** Called as a person leaves for their school, so that the process is ready when they return. */
