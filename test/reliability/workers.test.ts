@@ -1,0 +1,111 @@
+import { expect, test } from "bun:test";
+import { copyFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { isRunning } from "../bench/processes";
+import { manyGroups } from "../bench/quick-signer";
+import { BINARY, launch } from "../support/binary";
+import { scratchDir, until } from "../support/scratch";
+import { expectRetryLater, startSite, tally, times } from "./site";
+
+/** The one worker that `work` makes the server start. */
+async function workerStartedBy(site, work) {
+  const before = site.workers();
+  await work();
+  const started = site.workers().filter((pid) => !before.includes(pid));
+  expect(started).toHaveLength(1);
+  return started[0];
+}
+
+/** Stopped, a worker is like one that is deep in a long check, but for as long as the test wants. */
+function hold(pid) {
+  process.kill(pid, "SIGSTOP");
+  const release = () => isRunning(pid) && process.kill(pid, "SIGCONT");
+  return { release, [Symbol.dispose]: release };
+}
+
+const HEAVY = {
+  long: { photo: "x".repeat(100_000) },
+  "short but dense": { groups: Array(400).fill("") },
+};
+
+test.each(Object.keys(HEAVY))("a %s response holds up neither sign-ins nor UserInfo", async (kind) => {
+  await using site = await startSite();
+  const beginHeavy = () => site.begin({ attributes: { ...site.school.person(), ...HEAVY[kind] } });
+  await site.signIn();
+  using held = hold(await workerStartedBy(site, async () => (await beginHeavy()).post()));
+
+  const heavy = await beginHeavy();
+  const posting = heavy.post();
+  const tokens = await site.signIn();
+  expect((await site.app.userInfo(tokens.access_token)).status).toBe(200);
+  expect(Bun.peek.status(posting)).toBe("pending");
+  held.release();
+  expect((await heavy.tokensAfter(await posting)).claims.sub).toBe(tokens.claims.sub);
+});
+
+test("a response near the size limit signs in", async () => {
+  await using site = await startSite();
+  const { form, post, tokensAfter } = await site.begin({
+    attributes: { ...site.school.person(), ...manyGroups() },
+  });
+  expect(atob(form.SAMLResponse).length).toBeGreaterThan(200_000);
+  expect((await tokensAfter(await post())).claims.sub).toBe((await site.signIn()).claims.sub);
+});
+
+test("more large responses than may wait get 503, and ordinary sign-ins go on", async () => {
+  await using site = await startSite();
+  const { post } = await site.begin();
+  const postLarge = () => post({ SAMLResponse: btoa(`<a>${"x".repeat(100_000)}</a>`) });
+  await site.signIn();
+  using held = hold(await workerStartedBy(site, postLarge));
+
+  const answered = [];
+  const flood = times(40, async () => answered.push(await postLarge()));
+  await until("those that cannot wait to be refused", () => answered.length >= 23);
+  for (const answer of answered) expectRetryLater(answer);
+  expect((await site.signIn()).access_token).toBeString();
+  held.release();
+  await flood;
+  expect(tally(answered)).toEqual({ 400: 17, 503: 23 });
+});
+
+test("a worker that dies is replaced, and costs at most the response that it had", async () => {
+  await using site = await startSite();
+  const worker = await workerStartedBy(site, site.signIn);
+  const signIns = await times(5, () => site.begin());
+  using _ = hold(worker);
+  const posting = times(5, (index) => signIns[index].post());
+  await site.begin();
+  process.kill(worker, "SIGKILL");
+
+  expect(tally(await posting)[303]).toBeGreaterThanOrEqual(4);
+  for (const [index, answer] of (await posting).entries()) {
+    if (answer.status !== 303) expectRetryLater(answer);
+    const { post, tokensAfter } = signIns[index];
+    expect((await tokensAfter(answer.location ? answer : await post())).access_token).toBeString();
+  }
+});
+
+test("a worker that overruns its deadline is killed and replaced", async () => {
+  await using site = await startSite();
+  const worker = await workerStartedBy(site, site.signIn);
+  using _ = hold(worker);
+  const { post, tokensAfter } = await site.begin();
+  const overdue = await post();
+  expectRetryLater(overdue);
+  expect((await site.proxy.causeOf(overdue)).detail).toContain("took more than");
+  await until("the worker to end", () => !isRunning(worker));
+  expect((await tokensAfter(await post())).access_token).toBeString();
+});
+
+test("workers start also after an upgrade has removed the running program's file", async () => {
+  await using site = await startSite();
+  const { proxy } = site;
+  const copy = join(scratchDir(), "appproxy");
+  copyFileSync(BINARY, copy);
+  await proxy.stop();
+  proxy.server = launch([copy, "serve", "--data", proxy.data]);
+  await until("the server to listen", () => proxy.server.output.includes('"listening"'));
+  rmSync(copy);
+  expect((await site.signIn()).access_token).toBeString();
+});
