@@ -1,6 +1,7 @@
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { nextAttempt, nextRefresh } from "../../src/federation/schedule";
+import { addFederation } from "../../src/operations/federations";
 import { manySchools, serveMetadata, startFederation } from "../support/feed";
 import { describeWith } from "../support/needs";
 import { startProxy, startProxyWithClock } from "../support/proxy";
@@ -109,6 +110,19 @@ describeWith(["xmlsec1"], "as time passes, the server", () => {
     proxy.advance(HOUR);
     await until("the new key", () => app.signIn(rolled));
     await expectRefusal(proxy, await app.visit(ek), "saml_signature", /not in the school's metadata/);
+  });
+});
+
+describeWith(["xmlsec1"], "loading a feed", () => {
+  afterEach(stopBoth);
+
+  test("tells the operator of each step", async () => {
+    proxy = await startProxyWithClock();
+    site = await startFederation([ek]);
+    const steps = [];
+    const operator = { ...proxy.context, actor: "test", onProgress: (step) => steps.push(step) };
+    await addFederation(operator, site.url, Buffer.from(site.key.certificate));
+    expect(steps).toEqual(["Parsing the feed", "Checking the signature", "Reading the schools", "Saving"]);
   });
 });
 

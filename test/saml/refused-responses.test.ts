@@ -154,6 +154,11 @@ describeWith(["xmlsec1"], "a SAML response", () => {
     await refused(offBy(3.3), "time", /3 minutes are allowed/);
   });
 
+  test("is refused when issued in the future, though every NotBefore has passed", () => {
+    const started = replacing("<saml:SubjectConfirmationData", `$& NotBefore="${instant(Date.now())}"`);
+    return refused({ ...started, now: Date.now() + 10 * MINUTE, notBefore: Date.now() }, "time", /ahead/);
+  });
+
   test("is refused in another sign-in than the one it answers", async () => {
     const agent = new Agent();
     const [first, second] = [
