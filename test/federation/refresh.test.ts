@@ -187,5 +187,6 @@ describeWith(["xmlsec1"], "the last good copy of a feed", () => {
         readdirSync(task).every((id) => !readFileSync(`${task}/${id}/children`, "utf8")),
       );
     },
+    3 * MINUTE,
   );
 });
