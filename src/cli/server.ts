@@ -149,15 +149,16 @@ export function addServerCommands(program: Command): void {
   config
     .command("set <key> <value>")
     .description('change a setting; "" empties it')
+    .option("--confirm-sub-change", "allow a new entity_id that gives people a new sub")
     .addHelpText(
       "after",
       `\nSettings:\n${table(SETTING_KEYS.map((key) => [`  ${key}`, SETTINGS[key].help]))}`,
     )
-    .action((typed: string, value, _, command) => {
+    .action((typed: string, value, { confirmSubChange }, command) => {
       const key = typed.replaceAll("-", "_") as SettingKey;
       return run(
         command,
-        (operator) => changeSettings(operator, { [key]: value }),
+        (operator) => changeSettings(operator, { [key]: value }, confirmSubChange),
         (settings) => `${key} = ${settings[key]}\n${CONSEQUENCES[key] ?? ""}`.trim(),
       );
     });

@@ -99,7 +99,7 @@ export const idpEntries = sqliteTable(
   "idp_entries",
   {
     entityId: text().notNull(),
-    /** 0 when added directly, else the source's id. */
+    /** 0 when added directly, else the order in which feeds came to list it. */
     rank: integer().notNull(),
     sourceId: integer()
       .notNull()

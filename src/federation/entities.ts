@@ -1,6 +1,6 @@
 import type { XmlElement } from "libxml2-wasm";
 import { OperatorError, quoted } from "../errors";
-import type { Scope } from "../identity/attributes";
+import type { Scope } from "../identity/scopes";
 import { BINDINGS, NS } from "../saml/names";
 import type { Endpoint, IdpDescriptor, LocalizedText } from "../saml/types";
 import { parseDateTime, parseDuration } from "../saml/xml-time";

@@ -54,7 +54,15 @@ export function deleteSource(db: Db, id: number): string[] {
   return supplied;
 }
 
-const insertEntry = prepared((orm) => orm.insert(idpEntries).values(everyColumn(idpEntries)).prepare());
+/** A new entry ranks after those that are there, so no feed takes a school from the source that has it. */
+const saveEntry = prepared((orm) => {
+  const lastRank = sql`(SELECT max(rank) FROM ${idpEntries} WHERE entity_id = ${sql.placeholder("entityId")})`;
+  const rank = sql`coalesce(${sql.placeholder("rank")}, ${lastRank} + 1, 1)`;
+  return orm
+    .insert(idpEntries)
+    .values({ ...everyColumn(idpEntries), rank })
+    .prepare();
+});
 
 /**
  * Makes the source supply exactly these entries, rewriting only those that changed, and returns the IdPs that
@@ -69,16 +77,20 @@ export function replaceEntries(db: Db, source: Source, entries: Entry[], unusabl
   const ofSource = (entityIds: string[]) =>
     and(eq(idpEntries.sourceId, source.id), isOneOf(idpEntries.entityId, entityIds));
 
-  db.orm
+  const deleted = db.orm
     .delete(idpEntries)
     .where(ofSource([...dropped, ...changed.map(({ entityId }) => entityId)]))
-    .run();
+    .returning({ entityId: idpEntries.entityId, rank: idpEntries.rank })
+    .all();
+  const ranks = new Map(deleted.map(({ entityId, rank }) => [entityId, rank]));
   db.orm
     .update(idpEntries)
     .set({ validUntil: 0, fingerprint: "" })
     .where(ofSource([...kept]))
     .run();
-  const rank = source.kind === "idp" ? 0 : source.id;
-  for (const entry of changed) insertEntry(db).run({ ...entry, sourceId: source.id, rank });
+  for (const entry of changed) {
+    const rank = source.kind === "idp" ? 0 : (ranks.get(entry.entityId) ?? null);
+    saveEntry(db).run({ ...entry, sourceId: source.id, rank });
+  }
   return dropped;
 }

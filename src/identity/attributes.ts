@@ -1,4 +1,4 @@
-import { withoutCase } from "./letter-case";
+import { domainChecker, type Scope } from "./scopes";
 
 const SOAP_CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/";
 const MICROSOFT_CLAIMS = "http://schemas.microsoft.com/identity/claims/";
@@ -65,12 +65,6 @@ export interface SentAttribute {
   values: string[];
 }
 
-/** A domain that an IdP may speak for, or a regular expression for such domains. */
-export interface Scope {
-  value: string;
-  regexp: boolean;
-}
-
 export interface AttributePolicy {
   scopes: Scope[];
   /** The operator added this IdP directly, so without scopes its values are believed. */
@@ -97,18 +91,15 @@ export interface ReadAttributes {
   dropped: DroppedValues[];
 }
 
-const MAX_DOMAIN_LENGTH = 253;
-
-function isInScope(domain: string, { value, regexp }: Scope): boolean {
-  if (!regexp) return withoutCase(domain) === withoutCase(value);
-  return domain.length <= MAX_DOMAIN_LENGTH && new RegExp(`^(?:${value})$`, "i").test(domain);
-}
-
-function scopeFault(value: string, policy: AttributePolicy): DroppedValues["reason"] | undefined {
+function scopeFault(
+  value: string,
+  policy: AttributePolicy,
+  isOwn: (domain: string) => boolean,
+): DroppedValues["reason"] | undefined {
   const domain = value.match(/^[^@]+@([^@]+)$/)?.[1];
   if (!domain) return "not_scoped";
   if (policy.scopes.length === 0) return policy.vouchedFor ? undefined : "no_scope";
-  return policy.scopes.some((scope) => isInScope(domain, scope)) ? undefined : "foreign_scope";
+  return isOwn(domain) ? undefined : "foreign_scope";
 }
 
 /** The operator's mapping for this school wins over the standard names. */
@@ -122,12 +113,13 @@ function merge(attributes: Attributes, name: AttributeName, values: string[]): v
 
 export function readAttributes(sent: SentAttribute[], policy: AttributePolicy): ReadAttributes {
   const result: ReadAttributes = { releasable: {}, identifying: {}, dropped: [] };
+  const isOwn = domainChecker(policy.scopes);
   for (const [sentName, elements] of Map.groupBy(sent, ({ name }) => name)) {
     const name = resolveName(sentName, policy);
     const texts = elements.flatMap(({ values }) => values.map((value) => value.trim())).filter(Boolean);
     const byFault = Map.groupBy(texts, (value) => {
       if (!name) return "unknown_name";
-      return SCOPED.includes(name) ? scopeFault(value, policy) : undefined;
+      return SCOPED.includes(name) ? scopeFault(value, policy, isOwn) : undefined;
     });
     for (const [reason, values] of byFault) {
       if (reason) result.dropped.push({ name: sentName, values, reason });

@@ -6,6 +6,9 @@ const PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent";
 const TRANSIENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 const EMAIL = "urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress";
 
+/** A transient NameID is made for one session, and says nothing about the person. */
+export const isTransient = (nameId: Identifiers["nameId"]): boolean => nameId?.format === TRANSIENT;
+
 export interface Identifiers {
   attributes: Attributes;
   nameId: { value: string; format?: string } | null;

@@ -95,10 +95,11 @@ function checkPkce({ codeChallenge }: CodeBinding, verifier: string | undefined)
 /** RFC 6749 §4.1.3. Reuse is returned, not thrown, so that the revocation is committed. */
 export function redeemCode(context: Context, request: CodeRequest, client: Client): Issued | OAuthError {
   const grant = findByCode(context, request.code);
+  // First, so that someone who has only seen a web app's code cannot revoke its grant.
+  if (grant.clientId !== client.id) throw invalidGrant("The code was issued to another client.");
   const binding = grant.codeBinding;
   if (!binding) return revokeForReuse(context, grant, "code");
 
-  if (grant.clientId !== client.id) throw invalidGrant("The code was issued to another client.");
   if (binding.expiresAt <= context.clock())
     throw invalidGrant("The code has expired. Exchange it within 60 seconds.");
   if (binding.redirectUri !== request.redirectUri) {

@@ -1,6 +1,6 @@
 import { decryptXml } from "@node-saml/node-saml/lib/xml";
 import { quoted } from "../errors";
-import { attribute, child, childElements, children, parseMessage, textOf } from "./dom";
+import { attribute, child, childElements, children, is, parseMessage, textOf } from "./dom";
 import { CONTENT_ENCRYPTION, DIGEST_HASHES, KEY_TRANSPORT, NS } from "./names";
 import { Rejection } from "./rejection";
 import { attributes, Xml, xml } from "./xml-template";
@@ -57,7 +57,7 @@ function parseInPlaceOf(encrypted: Element, plainText: string): Decrypted {
   return { element, source };
 }
 
-/** Opens an EncryptedAssertion, EncryptedID or EncryptedAttribute with whichever of our keys fits. */
+/** Opens an EncryptedAssertion or EncryptedID with whichever of our keys fits. */
 export async function decrypt(encrypted: Element, privateKeys: string[]): Promise<Decrypted> {
   const data = child(encrypted, "xenc:EncryptedData");
   if (!CONTENT_ENCRYPTION.includes(algorithmOf(data))) throw unsupported(algorithmOf(data));
@@ -82,16 +82,19 @@ export async function decrypt(encrypted: Element, privateKeys: string[]): Promis
   );
 }
 
-/** The children with this name, and those that are encrypted under the other name, decrypted. */
-export async function plainAndDecrypted(
-  parent: Element | undefined,
-  [plainName, encryptedName]: [plain: `saml:${string}`, encrypted: `saml:${string}`],
-  privateKeys: string[],
-): Promise<Element[]> {
-  const elements = children(parent, plainName);
-  for (const encrypted of children(parent, encryptedName)) {
-    const { element } = await decrypt(encrypted, privateKeys);
-    elements.push(...children(element.parentNode as Element, plainName));
+/**
+ * Only GCM. Any trusted school can sign an EncryptedID of its choice, and with CBC our answers would then
+ * help it to read what other schools have encrypted to us.
+ */
+export async function decryptNameId(encrypted: Element, privateKeys: string[]): Promise<Element> {
+  if (!algorithmOf(child(encrypted, "xenc:EncryptedData")).endsWith("-gcm")) {
+    throw new Rejection(
+      "decryption",
+      "The NameID is encrypted, but not with AES-GCM. Set the IdP to use GCM, or not to encrypt the NameID by itself.",
+    );
   }
-  return elements;
+  const { element } = await decrypt(encrypted, privateKeys);
+  if (!is(element, "saml:NameID"))
+    throw new Rejection("decryption", "The decrypted content is not a NameID.");
+  return element;
 }

@@ -70,7 +70,7 @@ export async function checkResponse(text: string, expected: ExpectedResponse): P
       id: requiredId(assertion),
       acceptedUntil,
       nameId: await nameIdIn(child(assertion, "saml:Subject"), decryptionKeys),
-      attributes: await attributesIn(assertion, decryptionKeys),
+      attributes: attributesIn(assertion),
       clockOffset: issuedAt - expected.now,
       ...authentication,
     },

@@ -1,4 +1,5 @@
-import type { Scope, SentAttribute } from "../identity/attributes";
+import type { SentAttribute } from "../identity/attributes";
+import type { Scope } from "../identity/scopes";
 
 /** Text by language code, such as "sv". */
 export type LocalizedText = Record<string, string>;

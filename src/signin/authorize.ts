@@ -10,14 +10,15 @@ import {
 import type { Client } from "../oidc/client-store";
 import { OAuthError } from "../oidc/errors";
 import { PATHS } from "../paths";
-import { answerFromSession, loginRequired } from "./finish";
+import { isInDoubt } from "./doubt";
+import { answerFromSession, loginRequired } from "./grant-access";
 import { offerWayBack, startSignIn, usableIdp } from "./pending";
 import { sizeInKb } from "./pending-store";
 import { Problem, reportFailure } from "./problem";
 import { isExpectedPerson, mustForceAuthn, questionFor, sessionSuffices } from "./requirements";
 import { obviousSchool, offerSchools, sendToIdp } from "./school-choice";
 import { browserSession } from "./sessions";
-import { COOKIES, type Visit } from "./visit";
+import type { Visit } from "./visit";
 
 function checkRate(visit: Visit, request: AuthorizationRequest): void {
   const { rateLimit, clock } = visit.services;
@@ -48,10 +49,7 @@ async function begin(visit: Visit, client: Client, asked: AuthorizationRequest):
   const isOtherPerson = session !== undefined && !isExpectedPerson(services, client, asked, session.person);
   const request = isOtherPerson ? { ...asked, prompt: [...asked.prompt, "login" as const] } : asked;
   const idp = obviousSchool(visit, client, request, session);
-  if (
-    request.prompt.includes("none") &&
-    (!idp || mustForceAuthn(client, request) || visit.cookies.get(COOKIES.signedOut))
-  ) {
+  if (request.prompt.includes("none") && (!idp || mustForceAuthn(client, request) || isInDoubt(visit))) {
     throw loginRequired();
   }
   if (!idp) return offerSchools(visit, await startSignIn(visit, client, request));

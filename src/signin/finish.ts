@@ -1,129 +1,32 @@
-import { recordEvent } from "../audit/events";
-import type { Context } from "../context";
 import { quoted } from "../errors";
 import type { Idp } from "../federation/directory";
-import { nameIn } from "../federation/names";
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
-import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
-import type { Client } from "../oidc/client-store";
-import { issueCode } from "../oidc/codes";
+import { authorizationResponse } from "../oidc/authorization-request";
 import { OAuthError } from "../oidc/errors";
-import { confirmationPage, handOff } from "../pages/hand-off";
+import { handOff } from "../pages/hand-off";
 import { TEXTS } from "../pages/language";
-import { PATHS } from "../paths";
 import { matchesHash, newSecret } from "../secrets";
 import { DAY } from "../time";
-import { subFor } from "./identify";
+import { castDoubt, clearDoubt, isInDoubt, mayBePlanted } from "./doubt";
+import { grantAccess, interactionRequired, takeToApp } from "./grant-access";
 import {
   type Answer,
   advance,
   checkSameBrowser,
-  openSignIn,
   requireIdp,
   resumeSignIn,
   SIGN_IN_LIFE,
   type SignIn,
-  stepUrl,
 } from "./pending";
 import { Problem, reportFailure } from "./problem";
 import { cannotProveItsIdentity, isExpectedPerson } from "./requirements";
 import { FinishParameters } from "./route-docs";
 import { askIdp } from "./school-choice";
-import { joinApp, type Session } from "./session-store";
-import { browserSession, openSession, unclosedSession, wasAccepted } from "./sessions";
+import { browserSession, openSession } from "./sessions";
 import { COOKIES, type Visit } from "./visit";
 
 const LAST_SCHOOL_LIFE = 365 * DAY;
-
-type App = Omit<SignIn, "row">;
-
-export const loginRequired = (): OAuthError =>
-  new OAuthError("login_required", "The person must sign in. Repeat the request without prompt=none.");
-
-const interactionRequired = () =>
-  new OAuthError(
-    "interaction_required",
-    "A native app without an https redirect URI cannot be signed in unseen. Repeat the request without prompt=none.",
-  );
-
-/** Inside a write. */
-function grantAccess(context: Context, { client, request }: App, session: Session, detail: string) {
-  const { id: sessionId, idp, person, claims, authTime, acr } = session;
-  const sub = subFor(context.db, client, person);
-  const sid = joinApp(context.db, { sid: newSecret(), sessionId, clientId: client.id, sub });
-  recordEvent(context, { kind: "sign_in", code: "signed_in", detail, clientId: client.id, idp, person });
-  return issueCode(context, client, request, { sessionId, idp, person, sub, sid, claims, authTime, acr });
-}
-
-function labelOf({ claims }: Session): string | undefined {
-  return [claims.name, claims.email, claims.eduperson_principal_name].find(
-    (claim) => typeof claim === "string",
-  );
-}
-
-function takeToApp(
-  visit: Visit,
-  app: App,
-  code: string,
-  who: { session: Session; idp: Idp; mustConfirm: boolean },
-) {
-  const { client, request, handle } = app;
-  const { db } = visit.services;
-  const url = authorizationResponse(db, request, { code });
-  if (request.prompt.includes("none")) return seeOther(url);
-
-  const target = { app: client.name, url, lateUrl: stepUrl(visit, PATHS.resume, handle) };
-  const asksConsent = request.prompt.includes("consent");
-  if (!asksConsent && !who.mustConfirm) return handOff(visit, TEXTS[visit.language].handOff.title, target);
-
-  const cancelUrl = authorizationResponse(
-    db,
-    request,
-    new OAuthError("access_denied", "The person cancelled."),
-  );
-  return confirmationPage(visit, {
-    ...target,
-    person: labelOf(who.session),
-    school: nameIn(visit.language, who.idp),
-    switchUrl: stepUrl(visit, PATHS.switchPerson, handle),
-    consent: asksConsent ? { scopes: request.scopes, cancelUrl } : undefined,
-  });
-}
-
-export async function answerFromSession(
-  visit: Visit,
-  client: Client,
-  request: AuthorizationRequest,
-  known: Session,
-) {
-  const { services } = visit;
-  // The school's session answered after a sign-out, and nobody has yet said "yes, that is me".
-  const isDoubtful = visit.cookies.get(COOKIES.signedOut) !== undefined && !wasAccepted(services, known);
-  const mustConfirm = isDoubtful || cannotProveItsIdentity(client, request);
-  if (mustConfirm && request.prompt.includes("none"))
-    throw isDoubtful ? loginRequired() : interactionRequired();
-  if (!isDoubtful) visit.cookies.clear(COOKIES.signedOut);
-
-  const app = { client, request, handle: newSecret() };
-  const browserHash = visit.bind();
-  const { code, ...who } = await services.db.write(() => {
-    // Read again under the lock, so that no grant slips in behind a sign-out.
-    const session = unclosedSession(services, known.id);
-    if (!session) throw new OAuthError("login_required", "The session has just ended. Start again.");
-    const idp = requireIdp(services, client, session.idp);
-    const { grantId, code } = grantAccess(services, app, session, "Signed in from an existing session.");
-    openSignIn(services, app.handle, {
-      stage: "finished",
-      browserHash,
-      clientId: client.id,
-      request,
-      grantId,
-    });
-    return { code, session, idp, mustConfirm };
-  });
-  return takeToApp(visit, app, code, who);
-}
 
 async function refuse(visit: Visit, { client, request, row }: SignIn, error: OAuthError): Promise<Response> {
   const { services } = visit;
@@ -167,9 +70,11 @@ async function answerSignedIn(visit: Visit, signIn: SignIn, answer: Extract<Answ
     );
   }
   // After a sign-out that may not have reached the school, its session could be the previous person's.
-  const isDoubtful =
-    request.prompt.includes("select_account") || cookies.get(COOKIES.signedOut) !== undefined;
-  const mustConfirm = !answer.justAuthenticated && (cannotProveItsIdentity(client, request) || isDoubtful);
+  const isDoubtful = isInDoubt(visit) && !answer.justAuthenticated;
+  const isPlanted = mayBePlanted(visit, request, requireIdp(services, client, row.idp));
+  const showsOlderSession =
+    cannotProveItsIdentity(client, request) || request.prompt.includes("select_account");
+  const mustConfirm = isDoubtful || (showsOlderSession && !answer.justAuthenticated);
   if (request.prompt.includes("none") && cannotProveItsIdentity(client, request)) {
     return refuse(visit, signIn, interactionRequired());
   }
@@ -189,7 +94,8 @@ async function answerSignedIn(visit: Visit, signIn: SignIn, answer: Extract<Answ
   });
   cookies.set(COOKIES.session, cookie);
   cookies.set(COOKIES.lastSchool, who.idp.entityId, LAST_SCHOOL_LIFE);
-  if (answer.justAuthenticated) cookies.clear(COOKIES.signedOut);
+  if (isDoubtful || isPlanted) castDoubt(visit);
+  else clearDoubt(visit);
   return takeToApp(visit, signIn, code, who);
 }
 

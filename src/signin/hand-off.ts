@@ -1,9 +1,11 @@
 // The two links on the hand-off page that come back to us.
+
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
 import { replaceUnusedCode } from "../oidc/codes";
 import { deleteUnusedCodesOf, findGrant } from "../oidc/grant-store";
+import { castDoubt } from "./doubt";
 import { advance, checkSameBrowser, resumeSignIn, SIGN_IN_LIFE, type SignIn } from "./pending";
 import { Problem } from "./problem";
 import { StepParameters } from "./route-docs";
@@ -55,7 +57,7 @@ export async function switchPerson(visit: Visit): Promise<Response> {
     return advance(services, before.row, { stage: "choosing", request, grantId: null, expiresAt });
   });
   visit.cookies.clear(COOKIES.session);
-  visit.cookies.set(COOKIES.signedOut, "1");
+  castDoubt(visit);
 
   const signIn = { ...before, request, row };
   const idp = obviousSchool(visit, signIn.client, request);

@@ -1,4 +1,5 @@
 // Signing out from an app (RP-Initiated Logout), and on to the school where it supports that.
+
 import type { Static } from "@sinclair/typebox";
 import { recordEvent } from "../audit/events";
 import type { Context } from "../context";
@@ -6,6 +7,7 @@ import { findTrustedIdp } from "../federation/directory";
 import { reportFault } from "../http/faults";
 import { pick, readQueryOrForm, words } from "../http/parameters";
 import { seeOther } from "../http/responses";
+import { isTransient } from "../identity/subject";
 import { deliverLogoutNotices } from "../oidc/backchannel-logout";
 import { checkLogoutRequest, type LogoutRequest } from "../oidc/logout-request";
 import { LogoutParameters } from "../oidc/schemas";
@@ -15,6 +17,7 @@ import { PATHS } from "../paths";
 import { newMessageId, sendLogoutRequest } from "../saml/requests";
 import { hashSecret, keyedHash, matchesHash, newSecret } from "../secrets";
 import { SECOND } from "../time";
+import { castDoubt } from "./doubt";
 import { SIGN_IN_LIFE } from "./pending";
 import { insertSignOut } from "./pending-store";
 import { findSessionBySid, type Session } from "./session-store";
@@ -89,8 +92,9 @@ export async function signOutFromApp(visit: Visit): Promise<Response> {
 
   const request = await checkLogoutRequest(services.db, parameters);
   const { client, returnTo } = request;
+  const inBrowser = browserSession(visit);
   // A token whose session is over says nothing about whoever is signed in here now.
-  const isStale = request.hint && !findSessionBySid(services.db, request.hint.sid) && browserSession(visit);
+  const isStale = request.hint && !findSessionBySid(services.db, request.hint.sid) && inBrowser;
   if ((!request.hint || isStale) && !isConfirmed(visit, parameters)) {
     const fields = { ...parameters, id_token_hint: undefined, client_id: client?.id };
     return askToSignOutPage(visit, settings.url + PATHS.logout, {
@@ -113,7 +117,11 @@ export async function signOutFromApp(visit: Visit): Promise<Response> {
 
   cookies.clear(COOKIES.session);
   // Also when our session is long gone, since the school's may not be.
-  cookies.set(COOKIES.signedOut, "1");
+  castDoubt(visit);
   if (!session) return signedOutPage(visit, wayBack);
-  return (await leaveSchool(visit, session, request, locales)) ?? stillSignedInAtSchoolPage(visit, wayBack);
+  // The request to the school holds the NameID. A caller without the cookie may be the app itself, which must
+  // not learn a lasting one.
+  const mayCarryNameId = inBrowser?.person === session.person || isTransient(session.nameId);
+  const toSchool = mayCarryNameId ? await leaveSchool(visit, session, request, locales) : undefined;
+  return toSchool ?? stillSignedInAtSchoolPage(visit, wayBack);
 }

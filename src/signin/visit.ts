@@ -12,7 +12,7 @@ export const COOKIES = {
   binding: "signin_",
   session: "session",
   lastSchool: "school",
-  signedOut: "signed_out",
+  doubt: "doubt",
 };
 
 const BINDING_LIFE = DAY;

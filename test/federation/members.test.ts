@@ -120,6 +120,15 @@ describeWith(["xmlsec1"], "the members of a federation", () => {
     await expectOnlyTheRealOne();
   });
 
+  test("never replace those that a later feed supplied first, also when that feed changes them", async () => {
+    await join([bok]);
+    await join([ek], { name: "Later" });
+    await join([bok, impostor]);
+    await expectOnlyTheRealOne();
+    await join([ek.metadata().replace("School ", "Renamed ")], { name: "Later" });
+    await expectOnlyTheRealOne();
+  });
+
   test("do not take over when the earlier feed's entry expires or breaks", async () => {
     await join([ek, bok]);
     await join([impostor], { name: "Later" });

@@ -82,6 +82,13 @@ describe("a code", () => {
     expectError(await native.redeem(await codeFor(web), known), 400, "invalid_grant");
   });
 
+  test("that was used cannot be sent by another client to revoke its tokens", async () => {
+    const code = await codeFor(web);
+    const tokens = (await web.redeem(code)).body;
+    expectError(await native.redeem(code), 400, "invalid_grant");
+    expect((await web.userInfo(tokens.access_token)).status).toBe(200);
+  });
+
   test("is refused with a verifier when the request had no challenge", async () => {
     const code = await codeFor(web, { code_challenge: undefined, code_challenge_method: undefined });
     expectError(await web.redeem(code), 400, "invalid_grant");

@@ -87,7 +87,6 @@ describeWith(["xmlsec1"], "responses as schools really send them", () => {
       "encryption over an InclusiveNamespaces list",
       (xml) => encrypted(signed(typed(xml), { prefixes: "xs" })),
     ],
-    ["an encrypted attribute", (xml) => signed(encrypted(xml, { element: "Attribute" }))],
     [
       "a key for another receiver, in a form we lack, before ours",
       (xml) => {

@@ -6,7 +6,7 @@ import { describeWith } from "../support/needs";
 import { startProxy } from "../support/proxy";
 import { expectRefusal } from "../support/refusal";
 import { School } from "../support/school";
-import { certificateFileIn, encrypt, sign } from "../support/xmlsec";
+import { certificateFileIn, elementIn, encrypt, sign } from "../support/xmlsec";
 
 describeWith(["xmlsec1"], "signature and encryption algorithms", () => {
   let proxy, school, app, ourCertificate;
@@ -32,6 +32,21 @@ describeWith(["xmlsec1"], "signature and encryption algorithms", () => {
   ])("SHA-1 is refused in %s", async (_, options) => {
     const page = await visit((xml) => signed(xml, options));
     await expectRefusal(proxy, page, "saml_signature", /SHA-1.*--allow-sha1/);
+  });
+
+  test.each([
+    ["an attribute by itself", { element: "Attribute" }, /encrypt the whole assertion/],
+    ["a NameID with CBC", { element: "NameID", cipher: "aes128-cbc" }, /not with AES-GCM/],
+  ])("a school cannot have us decrypt %s", async (_, options, advice) => {
+    const page = await visit((xml) => signed(encrypt(xml, ourCertificate, options)));
+    await expectRefusal(proxy, page, "saml_decryption", advice);
+  });
+
+  test("a school cannot have us decrypt an assertion that it calls a NameID", async () => {
+    const captured = encrypted(school.unsignedResponse(proxy, "_other"));
+    const relabelled = `<saml:EncryptedID>${elementIn(captured, "EncryptedData")}</saml:EncryptedID>`;
+    const page = await visit((xml) => signed(xml.replace(elementIn(xml, "NameID"), relabelled)));
+    await expectRefusal(proxy, page, "saml_decryption", /not a NameID/);
   });
 
   test("SHA-1 is accepted only from the school that it is allowed for, and only while it is", async () => {

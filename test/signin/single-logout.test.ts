@@ -43,6 +43,19 @@ describe.each([
   }
   const send = (message) => sendLogout(proxy, new Agent(), binding, message);
 
+  test("gives a caller without the cookie a transient NameID, but never a lasting one", async () => {
+    const signOutUnseen = ({ tokens }) => new Agent().get(app.logoutUrl({ id_token_hint: tokens.id_token }));
+    const lasting = await signedIn();
+    const page = await signOutUnseen(lasting);
+    expect([page.location, page.form, await lasting.isSignedIn()]).toEqual([null, undefined, false]);
+    expect(page.text).toContain("You may still be signed in at your school");
+
+    const value = newId();
+    expect(
+      messageIn(await signOutUnseen(await signedIn({ value, format: NAME_ID.transient }))).xml,
+    ).toContain(value);
+  });
+
   describe("started at the school", () => {
     test("ends the session and its tokens, and gets a signed answer", async () => {
       const { agent, names, tokens, isSignedIn } = await signedIn();
