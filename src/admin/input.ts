@@ -6,11 +6,13 @@ export const STATUS_BY_KIND = { invalid: 400, not_found: 404, conflict: 409 } as
 
 /** Never a path: only the command line may read this machine's files. */
 export function metadataSource(url: string | undefined, document: Uint8Array | undefined): MetadataSource {
-  if (url && document)
+  if (url && document) {
     throw new OperatorError("Give either the metadata's address or the metadata itself, not both.");
+  }
   if (document) return document;
   if (!url) throw new OperatorError("Give the metadata's address, or the metadata itself.");
-  if (!isWebUrl(url))
+  if (!isWebUrl(url)) {
     throw new OperatorError(`${quoted(url)} is not a web address. It should start with https://`);
+  }
   return url;
 }

@@ -13,7 +13,8 @@ import { message, table } from "./output";
 import { run } from "./run";
 
 const describeToken = ({ token, id }: AdminTokenView) =>
-  `${token}\n\nCopy it now; it cannot be shown again. Send it as "Authorization: Bearer …".\nTo revoke it: appproxy admin revoke ${id}`;
+  `${token}\n\nCopy it now; it cannot be shown again. Send it as "Authorization: Bearer …".\n` +
+  `To revoke it: appproxy admin revoke ${id}`;
 
 const describeTokens = (tokens: AdminTokenView[]) =>
   tokens.length === 0

@@ -1,6 +1,7 @@
 import { Argument, type Command } from "commander";
 import { backUp, restore } from "../operations/backup";
-import { diagnose, type Finding } from "../operations/doctor";
+import { diagnose } from "../operations/doctor";
+import type { Finding } from "../operations/findings";
 import { type KeyView, listKeys, rotateKeys } from "../operations/keys";
 import { message, print, table } from "./output";
 import { dataDirOf, run } from "./run";

@@ -83,8 +83,9 @@ export function appRoutes(url: string, app: Credentials, backEnd: Credentials) {
     const { code = "", error, error_description, state: returned } = Object.fromEntries(readQuery(request));
     const { started } = state;
     state.started = undefined;
-    if (!started || returned !== started.state)
+    if (!started || returned !== started.state) {
       throw new Error("This answer is not for the latest sign-in. Try again.");
+    }
     if (error) throw new Error(`${error}: ${error_description}`);
     const form = { grant_type: "authorization_code", code, redirect_uri, code_verifier: started.verifier };
     state.signedIn = await getTokens(form, started.nonce);
@@ -101,10 +102,11 @@ export function appRoutes(url: string, app: Credentials, backEnd: Credentials) {
   });
 
   const introspect = step(async ({ signedIn }) => {
-    if (signedIn)
+    if (signedIn) {
       signedIn.introspection = await post(PATHS.introspection, backEnd, {
         token: signedIn.tokens.access_token ?? "",
       });
+    }
     return undefined;
   });
 

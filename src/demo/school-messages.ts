@@ -58,12 +58,14 @@ function signedAnswer(
 
 const SUCCESS = xml`<samlp:Status><samlp:StatusCode Value="${STATUS_PREFIX}Success"/></samlp:Status>`;
 
+const attributeValue = (value: string) => xml`<AttributeValue>${value}</AttributeValue>`;
+
 export function signedIn(school: DemoSchool, requestId: string, person: DemoPerson): string {
   const now = isoTime(Date.now());
   const until = isoTime(Date.now() + 5 * MINUTE);
   const attributes = Object.entries(person.attributes).map(
     ([name, values]) =>
-      xml`<Attribute Name="${ATTRIBUTES[name as AttributeName][0]}">${values.map((value) => xml`<AttributeValue>${value}</AttributeValue>`)}</Attribute>`,
+      xml`<Attribute Name="${ATTRIBUTES[name as AttributeName][0]}">${values.map(attributeValue)}</Attribute>`,
   );
   const assertion = xml`<Assertion ID="${newMessageId()}" Version="2.0" IssueInstant="${now}">
     <Issuer>${school.url}${SCHOOL_PATH}</Issuer>

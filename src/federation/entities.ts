@@ -38,8 +38,9 @@ function timeAttribute(element: XmlElement | undefined, name: string): number | 
   const text = attribute(element, name);
   if (text === undefined) return null;
   const time = parseDateTime(text);
-  if (Number.isNaN(time))
+  if (Number.isNaN(time)) {
     throw new OperatorError(`The metadata's ${name}, ${quoted(text)}, is not a valid time.`);
+  }
   return time;
 }
 
@@ -79,8 +80,9 @@ function endpoint(services: XmlElement[]): Endpoint | undefined {
   for (const binding of ["redirect", "post"] as const) {
     for (const { service, uri } of offered) {
       const location = uri === BINDINGS[binding] && usable(attribute(service, "Location"));
-      if (location)
+      if (location) {
         return { binding, location, responseLocation: usable(attribute(service, "ResponseLocation")) };
+      }
     }
   }
 }

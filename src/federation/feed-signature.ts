@@ -129,8 +129,9 @@ function coverageOf(reference: XmlElement, root: XmlElement) {
   const [first, second, ...more] = select(reference, "ds:Transforms/ds:Transform");
   const isFilter = (transform?: XmlElement) =>
     /xpath|filter|xslt/i.test(attribute(transform, "Algorithm") ?? "");
-  if (attribute(first, "Algorithm") !== ENVELOPED_SIGNATURE || isFilter(second) || more.length > 0)
+  if (attribute(first, "Algorithm") !== ENVELOPED_SIGNATURE || isFilter(second) || more.length > 0) {
     throw partlySigned();
+  }
   // XML Signature §4.4.3.3: both forms of URI drop comments, whatever the transform says.
   return { wholeDocument: uri === "", options: { ...canonicalization(second), withComments: false } };
 }

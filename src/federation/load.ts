@@ -99,7 +99,9 @@ function swapIn(
     kind: "change",
     code: "schools_left_federation",
     actor: "federation",
-    detail: `${source.name} no longer supplies ${gone.length} school(s), so their sign-ins ended: ${gone.slice(0, 20).join(", ")}`,
+    detail:
+      `${source.name} no longer supplies ${gone.length} school(s), so their sign-ins ended: ` +
+      `${gone.slice(0, 20).join(", ")}`,
   });
 }
 
@@ -199,8 +201,9 @@ function stillTheSame(db: Db, checked: Source): Source {
 export async function refreshSource(context: JobContext, sourceId: number): Promise<void> {
   const { db, clock, progress } = context;
   const source = findSource(db, sourceId);
-  if (!source?.location)
+  if (!source?.location) {
     throw new OperatorError("It was uploaded, so there is nothing to fetch. Add it again.");
+  }
 
   const copy = await retrieve(source.location, {
     requireHttps: source.kind === "idp",

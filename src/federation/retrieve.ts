@@ -3,7 +3,7 @@ import { messageOf, OperatorError } from "../errors";
 import { describeDuration, MINUTE } from "../time";
 import { isSecureUrl, isWebUrl } from "../urls";
 
-export const MAX_METADATA_BYTES = 200 * 1024 * 1024;
+const MAX_METADATA_BYTES = 200 * 1024 * 1024;
 
 const FETCH_DEADLINE = 2 * MINUTE;
 const MAX_REDIRECTS = 5;

@@ -17,8 +17,9 @@ export function checkKeepsSub(
   changes: Partial<IdpSettings>,
   howToConfirm: string,
 ): void {
-  if (!settings?.subjectSource || Bun.deepEquals(originOf(settings), originOf({ ...settings, ...changes })))
+  if (!settings?.subjectSource || Bun.deepEquals(originOf(settings), originOf({ ...settings, ...changes }))) {
     return;
+  }
   throw new OperatorError(
     `People at this school are identified by ${settings.subjectSource}. Changing that gives them a new sub, ` +
       `so apps will no longer recognise them. If you mean that, ${howToConfirm}.`,

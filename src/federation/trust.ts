@@ -59,9 +59,9 @@ function withoutDuplicates({ idps, broken }: Listing): Pick<Listing, "idps" | "b
   const usable: ListedIdp[] = [];
   const conflicting: Listing["broken"] = [];
   for (const [entityId, [first, ...others]] of Map.groupBy(idps, ({ descriptor }) => descriptor.entityId)) {
-    if (first && !brokenIds.has(entityId) && others.every((other) => Bun.deepEquals(other, first)))
+    if (first && !brokenIds.has(entityId) && others.every((other) => Bun.deepEquals(other, first))) {
       usable.push(first);
-    else conflicting.push({ entityId, problem: "It is listed more than once, with different content." });
+    } else conflicting.push({ entityId, problem: "It is listed more than once, with different content." });
   }
   return { idps: usable, broken: [...broken, ...conflicting] };
 }

@@ -1,7 +1,7 @@
 import type { Static, TObject } from "@sinclair/typebox";
 import { BadRequest } from "./errors";
 
-export const OAUTH_REQUEST_LIMIT = 16 * 1024;
+const OAUTH_REQUEST_LIMIT = 16 * 1024;
 
 /** The largest request of any kind: metadata that an operator uploads. */
 export const MAX_UPLOAD_BYTES = 20 * 1024 * 1024;

@@ -68,7 +68,7 @@ const GENDERS = new Map([
 ]);
 
 /** Which claims each scope releases, and which attributes they are made from. */
-export const CLAIMS_BY_SCOPE = {
+const CLAIMS_BY_SCOPE = {
   profile: { given_name: text("givenName"), family_name: text("sn"), name: fullName },
   email: { email: text("mail") },
   phone: { phone_number: text("mobile", "telephoneNumber") },

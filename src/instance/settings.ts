@@ -96,7 +96,7 @@ export const SETTINGS = {
   organization: define("Who runs the service. Defaults to its name.", line),
   organization_en: define("The organisation in English, if it differs.", line),
   organization_url: define("The organisation's web site. Defaults to the public address.", link),
-  contact: define("E-mail address of the technical contact.", email),
+  contact: define("E-mail address of the technical and administrative contact.", email),
   support_contact: define("E-mail address shown on error pages. Defaults to the technical contact.", email),
   privacy_url: define("Where the privacy statement is.", link),
   language: define("Language for browsers that ask for neither Swedish nor English.", language, "en"),

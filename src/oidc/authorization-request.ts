@@ -78,13 +78,15 @@ function checkSupported(parameters: URLSearchParams): void {
 
 function checkResponseType({ response_type, response_mode = "query" }: Parameters): void {
   if (response_type !== "code") throw new OAuthError("unsupported_response_type", "Use response_type=code.");
-  if (response_mode !== "query")
+  if (response_mode !== "query") {
     throw new OAuthError("invalid_request", "Only response_mode=query is supported.");
+  }
 }
 
 function checkScopes({ scope }: Parameters, client: Client): string[] {
-  if (!words(scope).includes("openid"))
+  if (!words(scope).includes("openid")) {
     throw new OAuthError("invalid_scope", "The scope must include openid.");
+  }
   return grantedScopes(words(scope), client.scopes);
 }
 
@@ -120,8 +122,9 @@ function checkPrompt({ prompt }: Parameters): AuthorizationRequest["prompt"] {
 
 function checkMaxAge({ max_age }: Parameters): number | undefined {
   if (max_age === undefined) return undefined;
-  if (!/^\d{1,15}$/.test(max_age))
+  if (!/^\d{1,15}$/.test(max_age)) {
     throw new OAuthError("invalid_request", "max_age must be a number of seconds.");
+  }
   return Number(max_age);
 }
 

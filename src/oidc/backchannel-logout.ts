@@ -24,8 +24,9 @@ export function queueLogoutNotice(
   app: { clientId: string; sub: string; sid: string },
 ): void {
   const { clientId, sub, sid } = app;
-  if (findClient(db, clientId)?.backchannelLogoutUri)
+  if (findClient(db, clientId)?.backchannelLogoutUri) {
     insertNotice(db, { clientId, sub, sid, dueAt: clock() });
+  }
 }
 
 /** §2.4 and §2.5 */
@@ -58,7 +59,9 @@ async function deliver(context: Context, notice: LogoutNotice): Promise<void> {
     await recordFailure(context, {
       code: "backchannel_logout",
       clientId: notice.clientId,
-      detail: `The app was not told of a sign-out: ${uri} failed ${notice.attempts + 1} times (${messageOf(error)}). Check that address with the app's developer.`,
+      detail:
+        `The app was not told of a sign-out: ${uri} failed ${notice.attempts + 1} times ` +
+        `(${messageOf(error)}). Check that address with the app's developer.`,
     });
   }
   await context.db.write(() => deleteNotice(context.db, notice.id));
@@ -67,8 +70,9 @@ async function deliver(context: Context, notice: LogoutNotice): Promise<void> {
 /** Each notice is postponed before it is sent, so two callers never send the same one at once. */
 function claimDueNotices({ db, clock }: Context): LogoutNotice[] {
   const notices = dueNotices(db, clock());
-  for (const notice of notices)
+  for (const notice of notices) {
     postponeNotice(db, notice, clock() + (RETRY_DELAYS[notice.attempts] ?? MINUTE));
+  }
   return notices;
 }
 

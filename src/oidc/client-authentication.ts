@@ -15,8 +15,9 @@ function basicCredentials(db: Db, authorization: string): ClientCredentials {
   const pair = Buffer.from(authorization.slice("Basic ".length), "base64").toString();
   // The last colon, because our secrets have none and an unencoded id might.
   const colon = pair.lastIndexOf(":");
-  if (colon < 0)
+  if (colon < 0) {
     throw new OAuthError("invalid_client", "The Basic credentials must be client_id:client_secret.");
+  }
   const [id, secret] = [pair.slice(0, colon), pair.slice(colon + 1)];
   const isPlain = !/[%+]/.test(pair);
   if (isPlain) return { client_id: id, client_secret: secret || undefined };
@@ -45,8 +46,9 @@ export function authenticateClient(db: Db, authorization: string | null, form: C
   if (!client_id) throw new OAuthError("invalid_client", "Send client_id, or HTTP Basic credentials.");
   const client = findClient(db, client_id);
   if (client?.type === "native") {
-    if (client_secret)
+    if (client_secret) {
       throw new OAuthError("invalid_client", "A native client has no secret. Send only client_id.");
+    }
     return client;
   }
   if (!client || !matchesHash(client_secret ?? "", client.secretHash)) {

@@ -5,7 +5,7 @@ import { type Client, listClients } from "./client-store";
 import { redirectUriProblem } from "./redirect-uri";
 import { SCOPES, type ScopeName } from "./scopes";
 
-export const MAX_REFRESH_DAYS = 400;
+const MAX_REFRESH_DAYS = 400;
 
 /** Never the redirect host, which is localhost for every native app. */
 export const sectorOf = (client: Client): string => client.sector ?? client.id;

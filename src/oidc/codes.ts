@@ -9,7 +9,7 @@ import { findGrant, type Grant, insertGrant, nextGrantId, settleGrant, updateGra
 import { locatorOf, randomToken } from "./token-format";
 import { type Issued, issueTokens, revokeForReuse } from "./tokens";
 
-export const CODE_LIFE = 60 * SECOND;
+const CODE_LIFE = 60 * SECOND;
 
 /** How long a grant waits for the person to continue to the app. */
 const UNREDEEMED_LIFE = 30 * MINUTE;
@@ -75,16 +75,18 @@ const invalidGrant = (description: string) => new OAuthError("invalid_grant", de
 function findByCode({ db }: Context, code: string): Grant {
   const locator = locatorOf(code);
   const grant = locator && findGrant(db, locator.grantId);
-  if (!grant || !matchesHash(code, grant.codeHash))
+  if (!grant || !matchesHash(code, grant.codeHash)) {
     throw invalidGrant("The code is unknown, expired or revoked.");
+  }
   return grant;
 }
 
 /** RFC 7636 §4.6. A verifier with no challenge means that someone stripped the challenge (RFC 9700 §4.8). */
 function checkPkce({ codeChallenge }: CodeBinding, verifier: string | undefined): void {
   if (!codeChallenge) {
-    if (verifier)
+    if (verifier) {
       throw invalidGrant("code_verifier was sent, but the authorization request had no code_challenge.");
+    }
   } else if (!verifier || !/^[\w.~-]{43,128}$/.test(verifier) || !matchesHash(verifier, codeChallenge)) {
     throw invalidGrant(
       "code_verifier is missing, is not 43 to 128 characters, or does not match code_challenge.",
@@ -100,8 +102,9 @@ export function redeemCode(context: Context, request: CodeRequest, client: Clien
   const binding = grant.codeBinding;
   if (!binding) return revokeForReuse(context, grant, "code");
 
-  if (binding.expiresAt <= context.clock())
+  if (binding.expiresAt <= context.clock()) {
     throw invalidGrant("The code has expired. Exchange it within 60 seconds.");
+  }
   if (binding.redirectUri !== request.redirectUri) {
     throw invalidGrant("redirect_uri must be exactly the one in the authorization request.");
   }

@@ -14,8 +14,9 @@ export const missingTokenResponse = (): Response =>
 
 /** RFC 6749 §5.2 and RFC 6750 §3 */
 export function errorResponse(context: Context, error: unknown): Response {
-  if (error instanceof BadRequest)
+  if (error instanceof BadRequest) {
     return json(new OAuthError("invalid_request", error.message), error.status);
+  }
   if (!(error instanceof OAuthError)) {
     const { reference, isTemporary } = reportFault(context, error);
     return isTemporary

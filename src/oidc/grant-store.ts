@@ -88,7 +88,7 @@ export const findTokens = (db: Db, at: Locator): TokenRow | undefined => stateme
 
 export const findTokensWithOwner = (db: Db, at: Locator) => statements(db).tokensWithOwner.get({ ...at });
 
-export const latestTokens = (db: Db, id: number): TokenRow | undefined =>
+const latestTokens = (db: Db, id: number): TokenRow | undefined =>
   statements(db).latestTokens.get({ grantId: id });
 
 export function updateTokens(db: Db, at: Locator, changes: Partial<TokenRow>): void {

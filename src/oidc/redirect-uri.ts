@@ -26,8 +26,9 @@ export function redirectUriProblem(uri: string, type: Client["type"]): string | 
   }
   if (uri.includes("#")) return problem("has a # part, which OAuth forbids. Remove it.");
   if (uri.includes("*")) return problem("has a wildcard. Register each address in full.");
-  if (BROWSER_SCHEMES.test(uri))
+  if (BROWSER_SCHEMES.test(uri)) {
     return problem("has a scheme that no app can receive. Use https or the app's own.");
+  }
   if (hasCustomScheme(uri)) {
     return type === "native" ? undefined : problem("has a custom scheme, which only a native app can use.");
   }

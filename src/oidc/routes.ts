@@ -29,8 +29,9 @@ const userInfoEndpoint: Endpoint = async (context, request) => {
   const inHeader = request.headers.get("authorization")?.match(/^bearer +(\S+)$/i)?.[1];
   const hasBody = request.method === "POST" && hasForm(request);
   const inBody = hasBody ? pick(UserInfoParameters, await readForm(request)).access_token : undefined;
-  if (inHeader && inBody)
+  if (inHeader && inBody) {
     throw new OAuthError("invalid_request", "Send the token in the header or the body, not both.");
+  }
   const accessToken = inHeader ?? inBody;
   return accessToken ? json(userInfo(context, accessToken)) : missingTokenResponse();
 };

@@ -35,8 +35,9 @@ function findActiveToken(context: Context, token: string) {
 /** OpenID Connect Core §5.3 */
 export function userInfo(context: Context, accessToken: string) {
   const token = findActiveToken(context, accessToken);
-  if (token?.kind !== "access")
+  if (token?.kind !== "access") {
     throw new OAuthError("invalid_token", "The access token is unknown, expired or revoked.");
+  }
   if (!token.scopes.includes("openid")) {
     throw new OAuthError("insufficient_scope", "UserInfo needs a person's token with the openid scope.");
   }
@@ -69,8 +70,9 @@ export function introspect(context: Context, value: string, caller: Client) {
 export function revoke(context: Context, value: string, caller: Client): void {
   const token = findToken(context, value);
   if (!token) return;
-  if (token.row.clientId !== caller.id)
+  if (token.row.clientId !== caller.id) {
     throw new OAuthError("invalid_grant", "The token was issued to another client.");
+  }
   if (token.kind === "refresh") deleteGrant(context.db, token.at.grantId);
   else updateTokens(context.db, token.at, { accessHash: null });
 }

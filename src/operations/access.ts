@@ -78,8 +78,9 @@ export async function endConsoleSession({ db }: Context, id: string): Promise<vo
 export function closeConsole(operator: Operator): Promise<{ message: string }> {
   const { db } = operator;
   return db.write(() => {
-    for (const { kind, id } of [...listCredentials(db, "session"), ...listCredentials(db, "link")])
+    for (const { kind, id } of [...listCredentials(db, "session"), ...listCredentials(db, "link")]) {
       deleteCredential(db, kind, id);
+    }
     const message = "Everyone is signed out of the console, and unused links no longer work.";
     recordChange(operator, "console_closed", message);
     return { message };

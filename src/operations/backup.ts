@@ -74,8 +74,9 @@ function setAside(file: string, now: number): string {
 /** A database that is there already is replaced only on request, and even then kept beside the new one. */
 export function restore(dataDir: string, backup: string, options: { replace: boolean; now: number }) {
   const file = databaseFile(dataDir);
-  if (!statSync(backup, { throwIfNoEntry: false })?.isFile())
+  if (!statSync(backup, { throwIfNoEntry: false })?.isFile()) {
     throw new OperatorError(`There is no file ${backup}. Check the path.`, "not_found");
+  }
   const draft = `${file}.${process.pid}.new`;
   createPrivateFile(draft);
   try {

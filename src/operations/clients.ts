@@ -166,8 +166,9 @@ export function updateApp(operator: Operator, id: string, changes: ClientChanges
 export function rotateAppSecret(operator: Operator, id: string): Promise<ClientView> {
   return operator.db.change(() => {
     const client = requireClient(operator, id);
-    if (client.type === "native")
+    if (client.type === "native") {
       throw new OperatorError(`${client.name} is a native app, which has no secret.`);
+    }
     const secret = newSecret();
     saveClient(operator.db, { ...client, secretHash: hashSecret(secret) });
     recordChange(operator, "client_secret_rotated", `Replaced the secret of ${client.name}.`, {

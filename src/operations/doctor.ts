@@ -1,6 +1,5 @@
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Static } from "@sinclair/typebox";
 import type { Context } from "../context";
 import { messageOf, shellWord } from "../errors";
 import { countSchools, type Idp, listIdps } from "../federation/directory";
@@ -8,30 +7,17 @@ import { listSources, type Source } from "../federation/source-store";
 import { keyPairsFor, oidcSigningKey } from "../instance/key-store";
 import { settingsOf } from "../instance/settings";
 import { runApart } from "../jobs/run-apart";
-import { type Client, listClients } from "../oidc/client-store";
+import { listClients } from "../oidc/client-store";
 import { PATHS } from "../paths";
 import { CLOCK_SKEW } from "../saml/limits";
 import { DAY, describeDuration, isoTime, MINUTE, SECOND } from "../time";
-import { isSecureUrl } from "../urls";
 import { expiryOf } from "./certificates";
-import { showApp } from "./clients";
-import type * as schemas from "./schemas";
+import { error, type Finding, findings, type Issue, type Issues, warning } from "./findings";
 import { schoolName } from "./schools";
-
-export type Finding = Static<typeof schemas.Finding>;
-type Issue = Omit<Finding, "check">;
-type Issues = (Issue | false | null | undefined)[];
-
-const warning = (message: string, fix: string): Issue => ({ level: "warning", message, fix });
-const error = (message: string, fix: string): Issue => ({ level: "error", message, fix });
+import { settingIssues } from "./weak-settings";
 
 const EXPIRY_NOTICE = 30 * DAY;
 const STALE_AFTER = 2 * DAY;
-
-function findings(check: string, whenWell: string, issues: Issues): Finding[] {
-  const found = issues.flatMap((issue) => (issue ? { check, ...issue } : []));
-  return found.length > 0 ? found : [{ check, level: "ok", message: whenWell, fix: null }];
-}
 
 async function publicUrlIssues({ db }: Context): Promise<Issues> {
   const { url } = settingsOf(db);
@@ -124,7 +110,9 @@ function certificateIssues(context: Context, idps: Idp[]): Issues {
 
 function clockIssue(context: Context, idp: Idp): Issue | false {
   const offset = idp.settings.clockOffset ?? 0;
-  const message = `The clock of ${schoolName(context, idp)} was last seen ${describeDuration(offset)} ${offset > 0 ? "ahead of" : "behind"} this server's.`;
+  const message =
+    `The clock of ${schoolName(context, idp)} was last seen ${describeDuration(offset)} ` +
+    `${offset > 0 ? "ahead of" : "behind"} this server's.`;
   const fix = `Turn on time synchronisation (NTP) on both. Sign-ins fail past ${describeDuration(CLOCK_SKEW)}.`;
   return Math.abs(offset) > MINUTE && (Math.abs(offset) > CLOCK_SKEW ? error : warning)(message, fix);
 }
@@ -142,81 +130,6 @@ function permissionIssues({ db }: Context): Issues {
     ),
     (modeOf(folder) & 0o022) !== 0 &&
       warning(`Other users can write in ${folder}.`, `Run: chmod 700 ${shellWord(folder)}`),
-  ];
-}
-
-function schoolIssues(context: Context, idp: Idp): Issues {
-  const name = schoolName(context, idp);
-  const update = `appproxy idp update ${shellWord(idp.entityId)}`;
-  return [
-    idp.settings.allowSha1 &&
-      warning(`${name} may sign with SHA-1.`, `Have it use SHA-256, then run: ${update} --no-allow-sha1`),
-    !isSecureUrl(idp.singleSignOn.location) &&
-      warning(`${name} takes passwords without https.`, "Have the school turn on https."),
-    idp.source.kind === "federation" &&
-      idp.scopes.length + idp.settings.scopes.length === 0 &&
-      warning(
-        `${name} has no scope, so its user names and roles are kept from apps.`,
-        `Confirm its domain, then run: ${update} --scope DOMAIN`,
-      ),
-  ];
-}
-
-function appIssues(context: Context, client: Client): Issues {
-  const update = `appproxy client update ${shellWord(client.id)}`;
-  return [
-    client.type === "native" &&
-      !client.requirePkce &&
-      warning(
-        `${client.name} may sign in without PKCE, so another app on the device could take its code.`,
-        `When the app sends PKCE, run: ${update} --pkce required`,
-      ),
-    client.scopes.includes("personal") &&
-      warning(
-        `${client.name} may receive personal identity numbers.`,
-        `If it does not need them, run: ${update} --scope "…"`,
-      ),
-    client.refreshMaxDays > 90 &&
-      warning(
-        `${client.name} keeps people signed in for ${client.refreshMaxDays} days, also after they leave school.`,
-        `Run: ${update} --refresh-max-days 30`,
-      ),
-    ...showApp(context, client.id).warnings.map((message) =>
-      warning(`${client.name}: ${message}`, `Correct it with: ${update}`),
-    ),
-  ];
-}
-
-function settingIssues(context: Context, idps: Idp[]): Issues {
-  const { db } = context;
-  const settings = settingsOf(db);
-  const unscoped = listSources(db, "federation").length > 0 && countSchools(db, { withoutScope: true });
-  return [
-    !settings.contact &&
-      warning(
-        "No contact address is set. Federations require one, and error pages show it.",
-        "Run: appproxy config set contact it@your-school.example",
-      ),
-    settings.trusted_proxies.some((network) => network.endsWith("/0")) &&
-      warning(
-        "Every address is trusted as a proxy, so anyone can dodge the rate limit.",
-        "Set trusted_proxies to your reverse proxy's address only.",
-      ),
-    ...listSources(db, "federation").map(
-      ({ name, allowSha1 }) =>
-        allowSha1 &&
-        warning(
-          `${name} and its schools may sign with SHA-1.`,
-          "Add the federation again without --allow-sha1 when it can.",
-        ),
-    ),
-    !!unscoped &&
-      warning(
-        `${unscoped} federation school(s) declare no scope. They can sign in, but their user names and roles are kept from apps.`,
-        "If an app needs those from a school, run: appproxy idp update ENTITY_ID --scope DOMAIN",
-      ),
-    ...idps.flatMap((idp) => schoolIssues(context, idp)),
-    ...listClients(db).flatMap((client) => appIssues(context, client)),
   ];
 }
 

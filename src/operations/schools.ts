@@ -75,7 +75,8 @@ function readSettings(changes: IdpChanges): Partial<IdpSettings> {
       .filter(([sent, attribute]) => !sent.trim() || !attributeNamed(attribute.trim()))
       .map(
         ([sent, attribute]) =>
-          `${quoted(sent)} cannot stand for ${quoted(attribute)}. Write SENT_NAME=ATTRIBUTE, with one of: ${ATTRIBUTE_NAMES.join(", ")}.`,
+          `${quoted(sent)} cannot stand for ${quoted(attribute)}. Write SENT_NAME=ATTRIBUTE, ` +
+          `with one of: ${ATTRIBUTE_NAMES.join(", ")}.`,
       ),
     source !== undefined &&
       !SUBJECT_SOURCES.includes(source as SubjectSource) &&
@@ -130,8 +131,9 @@ export function updateSchool(operator: Operator, entityId: string, changes: IdpC
   return operator.db.change(() => {
     const idp = requireSchool(operator, entityId);
     const settings = readSettings(changes);
-    if (!changes.confirm_sub_change)
+    if (!changes.confirm_sub_change) {
       checkKeepsSub(idp.settings, settings, "confirm it (--confirm-sub-change)");
+    }
     saveIdpSettings(operator.db, entityId, settings);
     if (settings.blocked) endAccessThrough(operator, [entityId]);
     const detail = `Changed ${schoolName(operator, idp)}: ${JSON.stringify(given(changes))}`;

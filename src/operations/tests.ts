@@ -11,8 +11,9 @@ export function startTest(operator: Operator, { idp, force_authn = false }: Stat
   return operator.db.write(() => {
     const status = statusOf(requireSchool(operator, idp), operator.clock());
     if (status === "blocked") throw new OperatorError("This school is blocked. Unblock it, then test.");
-    if (status === "expired")
+    if (status === "expired") {
       throw new OperatorError("This school's metadata has expired. Renew it, then test.");
+    }
     return openTest(operator, idp, force_authn);
   });
 }

@@ -12,7 +12,7 @@ export interface Reader {
   settings: Settings;
 }
 
-export const serviceName = ({ language, settings }: Reader): string =>
+const serviceName = ({ language, settings }: Reader): string =>
   (language === "en" && settings.name_en) || settings.name;
 
 /** The one layout that pupils and teachers see. */

@@ -92,6 +92,12 @@ export const english = {
       title: "We could not sign you in",
       body: "The answer from your school could not be accepted. Start again from the app.",
     },
+    not_authenticated: {
+      title: "Your school did not check who you are in the way this app needs",
+      body:
+        "It may have skipped the password, or two-step sign-in. Sign out on your school's own page, then start " +
+        "again from the app.",
+    },
     no_identifier: {
       title: "Your school did not say who you are",
       body:

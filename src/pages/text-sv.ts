@@ -94,6 +94,12 @@ export const swedish: Texts = {
       title: "Vi kunde inte logga in dig",
       body: "Svaret från din skola kunde inte godkännas. Börja om från appen.",
     },
+    not_authenticated: {
+      title: "Skolan kontrollerade inte vem du är så som appen kräver",
+      body:
+        "Den kan ha hoppat över lösenordet eller tvåstegsinloggningen. Logga ut på skolans egen sida och börja " +
+        "sedan om från appen.",
+    },
     no_identifier: {
       title: "Din skola berättade inte vem du är",
       body:

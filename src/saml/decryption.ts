@@ -94,7 +94,8 @@ export async function decryptNameId(encrypted: Element, privateKeys: string[]): 
     );
   }
   const { element } = await decrypt(encrypted, privateKeys);
-  if (!is(element, "saml:NameID"))
+  if (!is(element, "saml:NameID")) {
     throw new Rejection("decryption", "The decrypted content is not a NameID.");
+  }
   return element;
 }

@@ -71,8 +71,9 @@ export function readStatus(message: Element): string[] {
 function checkDepth(root: Element, check: Check): void {
   let level = [root];
   for (let depth = 1; level.length > 0; depth++) {
-    if (depth > MAX_XML_DEPTH)
+    if (depth > MAX_XML_DEPTH) {
       throw new Rejection(check, `The XML is more than ${MAX_XML_DEPTH} levels deep.`);
+    }
     level = level.flatMap(childElements);
   }
 }

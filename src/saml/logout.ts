@@ -45,8 +45,9 @@ function checkMessage(
   { idp, receiver, now }: ExpectedLogout,
 ) {
   const root = signedMessage(message, idp);
-  if (!is(root, kind))
+  if (!is(root, kind)) {
     throw new Rejection("message", `The message is a ${quoted(root.localName)}, not a ${kind}.`);
+  }
 
   const issuer = textOf(child(root, "saml:Issuer"));
   if (issuer !== idp.entityId) {

@@ -28,8 +28,8 @@ function message(
     Destination: to.location,
   });
   const issuer = xml`<saml:Issuer>${settingsOf(db).entity_id}</saml:Issuer>`;
-  return xml`<samlp:${name} xmlns:samlp="${NS.samlp}" xmlns:saml="${NS.saml}"${common}${more}>${issuer}${content}</samlp:${name}>`
-    .text;
+  const namespaces = attributes({ "xmlns:samlp": NS.samlp, "xmlns:saml": NS.saml });
+  return xml`<samlp:${name}${namespaces}${common}${more}>${issuer}${content}</samlp:${name}>`.text;
 }
 
 export interface AuthnRequest {

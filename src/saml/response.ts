@@ -169,8 +169,9 @@ const wrongAddress = (field: string, address: string | undefined, { receiver }: 
 function checkDestination(response: Element, expected: ExpectedResponse): void {
   if (!response.hasAttribute("Destination")) return;
   const destination = attribute(response, "Destination") ?? "";
-  if (destination !== expected.receiver.url)
+  if (destination !== expected.receiver.url) {
     throw wrongAddress("response's Destination", destination, expected);
+  }
 }
 
 function bearerConfirmation(assertion: Element, expected: ExpectedResponse): Element {

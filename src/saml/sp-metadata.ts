@@ -24,13 +24,14 @@ const algorithms = (element: string, hashes: Map<string, string>): Xml[] =>
     );
 
 function keyDescriptor(use: "signing" | "encryption", key: KeyPair): Xml {
+  const certificate = key.publicKey.replace(/-----[^-]+-----|\s/g, "");
   const methods = (use === "encryption" ? [...CONTENT_ENCRYPTION, KEY_TRANSPORT] : []).map(
     (algorithm) => xml`
       <md:EncryptionMethod Algorithm="${algorithm}"/>`,
   );
   return xml`
     <md:KeyDescriptor use="${use}">
-      <ds:KeyInfo><ds:X509Data><ds:X509Certificate>${key.publicKey.replace(/-----[^-]+-----|\s/g, "")}</ds:X509Certificate></ds:X509Data></ds:KeyInfo>${methods}
+      <ds:KeyInfo><ds:X509Data><ds:X509Certificate>${certificate}</ds:X509Certificate></ds:X509Data></ds:KeyInfo>${methods}
     </md:KeyDescriptor>`;
 }
 
@@ -55,12 +56,13 @@ function requestedAttribute(name: AttributeName): Xml {
       <md:RequestedAttribute${attributes(values)}/>`;
 }
 
-function contacts({ contact, support_contact }: Settings): Xml[] {
-  return Object.entries({ technical: contact, support: support_contact || contact })
+function contacts({ contact, support_contact, organization, name }: Settings): Xml[] {
+  return Object.entries({ administrative: contact, technical: contact, support: support_contact || contact })
     .filter(([, address]) => address)
     .map(
       ([type, address]) => xml`
   <md:ContactPerson contactType="${type}">
+    <md:Company>${organization || name}</md:Company>
     <md:EmailAddress>mailto:${address}</md:EmailAddress>
   </md:ContactPerson>`,
     );

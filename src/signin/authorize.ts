@@ -80,8 +80,9 @@ export async function authorize(visit: Visit): Promise<Response> {
   } catch (error) {
     if (!(error instanceof OAuthError)) throw error;
     // Being told to show a page is the normal answer to prompt=none, and nothing for the operator.
-    if (!error.code.endsWith("_required"))
+    if (!error.code.endsWith("_required")) {
       await reportFailure(visit, { code: error.code, detail: error.message });
+    }
     return seeOther(authorizationResponse(db, address, error));
   }
 }

@@ -37,8 +37,9 @@ const NOTABLE_DRIFT = 10 * SECOND;
 
 function noteClockOffset({ db }: Services, idp: Idp, clockOffset: number): void {
   const known = idp.settings.clockOffset;
-  if (known === null || Math.abs(known - clockOffset) > NOTABLE_DRIFT)
+  if (known === null || Math.abs(known - clockOffset) > NOTABLE_DRIFT) {
     saveIdpSettings(db, idp.entityId, { clockOffset });
+  }
 }
 
 function questionOf({ question }: SignInRow): Question {
@@ -117,10 +118,11 @@ export async function consumeResponse(visit: Visit): Promise<Response> {
     const outcome = await check(services, SAMLResponse, idp, questionOf(row), signIn.client.requiredAcr);
     await services.db.write(() => keepAnswer(services, signIn, outcome, secret));
   } catch (error) {
-    // One page for every check, so the outside cannot tell a failed decryption from a failed signature.
-    throw error instanceof Rejection
-      ? new Problem("response_rejected", error.message, { code: `saml_${error.check}` })
-      : error;
+    if (!(error instanceof Rejection)) throw error;
+    // One page, so the outside cannot tell a failed decryption from a failed signature. The exception is the
+    // last check, which only a genuine answer reaches and which the person can do something about.
+    const kind = error.check === "authentication" ? "not_authenticated" : "response_rejected";
+    throw new Problem(kind, error.message, { code: `saml_${error.check}` });
   }
   return seeOther(stepUrl(visit, PATHS.finish, handle, { secret }));
 }

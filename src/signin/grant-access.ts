@@ -84,8 +84,9 @@ export async function answerFromSession(
   const { services } = visit;
   const isDoubtful = isInDoubt(visit) && !wasAccepted(services, known);
   const mustConfirm = isDoubtful || cannotProveItsIdentity(client, request);
-  if (mustConfirm && request.prompt.includes("none"))
+  if (mustConfirm && request.prompt.includes("none")) {
     throw isDoubtful ? loginRequired() : interactionRequired();
+  }
   if (!isDoubtful) clearDoubt(visit);
 
   const app = { client, request, handle: newSecret() };

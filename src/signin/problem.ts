@@ -38,8 +38,9 @@ export async function reportFailure(visit: Visit, failure: Failure): Promise<str
 
 function asProblem(visit: Visit, error: unknown): Problem | undefined {
   if (error instanceof Problem) return error;
-  if (error instanceof BadRequest)
+  if (error instanceof BadRequest) {
     return new Problem(error.status === 413 ? "too_large" : "bad_request", error.message);
+  }
   if (!(error instanceof UntrustedRequest)) return undefined;
   visit.concerning.clientId = error.clientId;
   return new Problem(error.code, error.message);

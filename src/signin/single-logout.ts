@@ -27,11 +27,12 @@ import type { Visit } from "./visit";
 
 function trustedIdp({ db, clock }: Services, entityId: string): Idp {
   const idp = findTrustedIdp(db, entityId, clock());
-  if (!idp)
+  if (!idp) {
     throw new Rejection(
       "issuer",
       `The logout message comes from ${quoted(entityId)}, which is not a trusted school.`,
     );
+  }
   return idp;
 }
 

@@ -88,8 +88,9 @@ export async function reportOnTest(
   await services.db.write(() => {
     advance(services, row, { stage: "finished" });
     // So that a warning about the clock goes away once a test shows it mended.
-    if ("assertion" in outcome)
+    if ("assertion" in outcome) {
       saveIdpSettings(services.db, idp.entityId, { clockOffset: outcome.assertion.clockOffset });
+    }
     recordEvent(services, {
       kind: "change",
       code: report.passed ? "test_passed" : "test_failed",

@@ -19,8 +19,9 @@ describeWith(["xmlsec1"], "the members of a federation", () => {
     key = await keyNamed("federation");
   });
   afterEach(async () => {
-    for (const { name } of await proxy.json("federation", "list"))
+    for (const { name } of await proxy.json("federation", "list")) {
       await proxy.json("federation", "remove", name);
+    }
   });
   afterAll(() => proxy.stop());
 

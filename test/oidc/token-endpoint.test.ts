@@ -51,8 +51,9 @@ describe("a code", () => {
     const first = (await web.redeem(code)).body;
     const second = (await web.refresh(first.refresh_token)).body;
     expectError(await web.redeem(code), 400, "invalid_grant");
-    for (const { access_token } of [first, second])
+    for (const { access_token } of [first, second]) {
       expect((await web.userInfo(access_token)).status).toBe(401);
+    }
     expectError(await web.refresh(second.refresh_token), 400, "invalid_grant");
   });
 

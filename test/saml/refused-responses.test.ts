@@ -225,6 +225,7 @@ describeWith(["xmlsec1"], "a SAML response", () => {
     const strict = await proxy.addWebApp("--idp", school.entityId, "--require-acr", acr);
     const page = await strict.visit(school, { response: { finish: signed } });
     await expectRefusal(proxy, page, "saml_authentication", /requires .*2fa.*PasswordProtectedTransport/);
+    expect(page.text).toContain("Sign out on your school's own page");
     expect((await strict.signIn(school, { response: { acr, finish: signed } })).claims.acr).toBe(acr);
   });
 

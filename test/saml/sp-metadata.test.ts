@@ -84,10 +84,10 @@ describeWith(["libxml2-utils", "opensaml-schemas"], "our metadata", () => {
       }
     }
     expect(await valuesAt("//ui:PrivacyStatementURL")).toContain(settings.privacy_url);
-    expect(await valuesAt("//md:ContactPerson[@contactType='technical']")).toEqual([
+    expect(await valuesAt("//md:ContactPerson[@contactType='technical']/md:EmailAddress")).toEqual([
       "mailto:it@ekby.example",
     ]);
-    expect(await valuesAt("//md:ContactPerson[@contactType='support']")).toEqual([
+    expect(await valuesAt("//md:ContactPerson[@contactType='support']/md:EmailAddress")).toEqual([
       "mailto:help@ekby.example",
     ]);
     expect(schemaErrorsIn(await proxy.metadata())).toBe("");

@@ -92,10 +92,11 @@ export class App {
   /** The tokens that a page's code gives, with the ID token's payload as `claims`. */
   async tokensFrom(page) {
     const code = answerIn(page)?.code;
-    if (!code)
+    if (!code) {
       throw new Error(
         `No code: ${page.status} ${page.location ?? page.text} ${JSON.stringify(page.reference && (await this.proxy.causeOf(page)))}`,
       );
+    }
     const { status, body } = await this.redeem(code);
     if (status !== 200) throw new Error(`The code was refused: ${JSON.stringify(body)}`);
     return { ...body, claims: decodeJwt(body.id_token) };

@@ -29,8 +29,9 @@ export async function accessibilityFaults(tab, pageName) {
         nodes.map(({ html }) => `${name}: ${id}: ${html.slice(0, 150)}`),
       ),
     );
-    if (await tab.evaluate(() => document.documentElement.scrollWidth > innerWidth))
+    if (await tab.evaluate(() => document.documentElement.scrollWidth > innerWidth)) {
       faults.push(`${name}: scrolls sideways`);
+    }
     const folder = process.env.APPPROXY_TEST_SCREENSHOTS;
     if (folder) await tab.screenshot({ path: join(folder, `${pageName}.${name}.png`), fullPage: true });
   }

@@ -21,9 +21,9 @@ async function newDataFolder(url) {
   return commands;
 }
 
-async function newProxy({ port = freePort(), url = `http://127.0.0.1:${port}` }) {
+async function newProxy({ port = freePort(), url = `http://127.0.0.1:${port}`, makeFolder = newDataFolder }) {
   const proxy = {
-    ...(await newDataFolder(url)),
+    ...(await makeFolder(url)),
     url,
     port,
     now: () => Date.now(),

@@ -126,8 +126,9 @@ async function readJson(request: Request, schema: TSchema): Promise<unknown> {
 }
 
 function errorResponse(services: Services, error: unknown): Response {
-  if (error instanceof OperatorError)
+  if (error instanceof OperatorError) {
     return json({ error: error.kind, message: error.message }, STATUS_BY_KIND[error.kind]);
+  }
   if (error instanceof BadRequest) return json({ error: "invalid", message: error.message }, error.status);
   const { reference, isTemporary } = reportFault(services, error);
   const message = `The server's log has the cause, under the reference ${reference}.`;
@@ -148,10 +149,11 @@ export async function withAdminToken(
       "token",
       request.headers.get("authorization")?.match(/^bearer +(\S+)$/i)?.[1],
     );
-    if (!token)
+    if (!token) {
       return json({ error: "unauthorized", message: NO_TOKEN }, 401, {
         "www-authenticate": 'Bearer realm="AppProxy admin"',
       });
+    }
     services.allowSlowAnswer(request);
     return await answer({ ...services, actor: actorOf(token) });
   } catch (error) {

@@ -68,7 +68,8 @@ function eventsPage(desk: Desk): Response {
       {found.length === 0 && (
         <Empty>
           {reference
-            ? "No event has that code. Check the spelling. If the database could not be written at the time, the code is only in the server's log."
+            ? "No event has that code. Check the spelling. " +
+              "If the database could not be written at the time, the code is only in the server's log."
             : "No events yet."}
         </Empty>
       )}

@@ -20,7 +20,9 @@ const newPage = (desk: Desk) =>
     {
       section: "Schools",
       title: "Join a federation",
-      lead: "A federation publishes one signed list of its schools. New schools, removed schools and changed keys then need nothing from you.",
+      lead:
+        "A federation publishes one signed list of its schools. " +
+        "New schools, removed schools and changed keys then need nothing from you.",
     },
     <>
       <Card title="1. At the federation" lead="Register this server as a service provider (SP).">

@@ -1,4 +1,5 @@
-import { diagnose, type Finding } from "../../operations/doctor";
+import { diagnose } from "../../operations/doctor";
+import type { Finding } from "../../operations/findings";
 import type { Desk } from "./desk";
 import { consolePage } from "./layout";
 import { Badge, Card, Row, Rows } from "./parts";

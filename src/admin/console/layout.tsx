@@ -5,12 +5,13 @@ import { settingsOf } from "../../instance/settings";
 import { htmlResponse, Inline, styleSheet } from "../../pages/document";
 import { PATHS } from "../../paths";
 import chartStyle from "./chart.css" with { type: "text" };
-import consoleStyle from "./console.css" with { type: "text" };
 import { type Desk, linkTo } from "./desk";
 import formStyle from "./forms.css" with { type: "text" };
+import layoutStyle from "./layout.css" with { type: "text" };
 import { CopyField } from "./parts";
+import partStyle from "./parts.css" with { type: "text" };
 
-const STYLE = styleSheet(consoleStyle, formStyle, chartStyle);
+const STYLE = styleSheet(layoutStyle, partStyle, formStyle, chartStyle);
 
 /** Extras only: every page works without it. */
 const SCRIPT = new Inline(`

@@ -1,14 +1,7 @@
-import { Elysia, t } from "elysia";
+import { Elysia } from "elysia";
 import { OperatorError } from "../../errors";
 import { Cookies } from "../../http/cookies";
-import {
-  documented,
-  pageResponse,
-  type RouteDoc,
-  redirectResponse,
-  retryLater,
-  text,
-} from "../../http/documentation";
+import { documented } from "../../http/documentation";
 import { BadRequest, RETRY_AFTER } from "../../http/errors";
 import { reportFault } from "../../http/faults";
 import { readQuery } from "../../http/parameters";
@@ -28,6 +21,7 @@ import { health } from "./health";
 import { entrancePage, messagePage } from "./layout";
 import { overview } from "./overview";
 import { people } from "./people";
+import { documentAction, documentScreen, ENTRANCE_DOC } from "./route-docs";
 import { schools } from "./schools";
 import type { Action, Render, Screen } from "./screen";
 import { settings } from "./settings";
@@ -48,45 +42,6 @@ const signOut: Action = {
   formPage: (desk) => seeOther(desk.home),
 };
 
-const NO_SESSION = pageResponse("There is no console session. The page says how to get a link.");
-const UNAVAILABLE = retryLater(pageResponse("The database cannot be written right now."));
-
-const documentScreen = ({ id, summary, path, query }: Screen): RouteDoc => ({
-  id,
-  tag: "Console",
-  summary,
-  description: "A page of the console.",
-  path: path.includes(":id") ? t.Object({ id: text("What the page is about.") }) : undefined,
-  query,
-  security: ["adminSession"],
-  responses: {
-    200: pageResponse("The page."),
-    401: NO_SESSION,
-    404: pageResponse("There is no such thing."),
-  },
-});
-
-function documentAction({ id, summary, query, fields, takesFiles }: Action): RouteDoc {
-  const csrf = text("From the page that holds the form.");
-  const form = t.Object({ csrf, ...t.Partial(t.Object(fields ?? {})).properties });
-  return {
-    id,
-    tag: "Console",
-    summary,
-    description: "A form of the console. Scripts should use the admin API.",
-    query,
-    body: { [takesFiles ? "multipart/form-data" : "application/x-www-form-urlencoded"]: form },
-    security: ["adminSession"],
-    responses: {
-      303: redirectResponse("It is done."),
-      400: pageResponse("The form again, as it was filled in, with what is wrong."),
-      401: NO_SESSION,
-      403: pageResponse("The form did not come from a page of this console."),
-      503: UNAVAILABLE,
-    },
-  };
-}
-
 /** The token is the guard. The browser's own word on where the form was is checked too, where it gives one. */
 function isFromOurPage(request: Request, desk: Desk, token: string | undefined): boolean {
   const origin = request.headers.get("origin");
@@ -98,8 +53,9 @@ function isFromOurPage(request: Request, desk: Desk, token: string | undefined):
 }
 
 function errorPage(services: Services, desk: Desk | undefined, error: unknown): Response {
-  if (error instanceof OperatorError)
+  if (error instanceof OperatorError) {
     return messagePage(desk, STATUS_BY_KIND[error.kind], "That did not work", error.message);
+  }
   if (error instanceof BadRequest) return messagePage(desk, error.status, "That did not work", error.message);
   const { reference, isTemporary } = reportFault(services, error);
   const message = `The server's log has the cause, under the reference ${reference}. Go back and try again.`;
@@ -193,18 +149,7 @@ export function consoleRoutes(services: Services) {
   const routes = new Elysia().get(
     `${PATHS.admin}/enter`,
     ({ request }) => enter(request).catch((error) => errorPage(services, undefined, error)),
-    documented({
-      id: "enterConsole",
-      tag: "Console",
-      summary: "Enter the console by a one-time link",
-      description: "`appproxy admin link` prints this address. It works once, for 15 minutes.",
-      query: t.Object({ key: text("The link's secret.") }),
-      responses: {
-        303: redirectResponse("Into the console."),
-        401: pageResponse("The link is used or expired."),
-        503: UNAVAILABLE,
-      },
-    }),
+    documented(ENTRANCE_DOC),
   );
   for (const screen of SECTIONS.flatMap(({ screens }) => screens)) {
     routes.get(

@@ -61,10 +61,12 @@ function SettingsForm() {
 
 function nextSamlStage(keys: KeyView[]): string {
   const has = (state: KeyView["state"]) => keys.some((key) => key.purpose === "saml" && key.state === state);
-  if (has("retired"))
+  if (has("retired")) {
     return "Stage 3 of 3 deletes the old key. A school that still encrypts to it can then not sign in.";
-  if (has("next"))
+  }
+  if (has("next")) {
     return "Stage 2 of 3 starts signing with the new key. Go on only when every school has the new metadata.";
+  }
   return "Stage 1 of 3 adds a new key to the metadata. Nothing stops working.";
 }
 

@@ -1,0 +1,55 @@
+import { t } from "elysia";
+import { pageResponse, type RouteDoc, redirectResponse, retryLater, text } from "../../http/documentation";
+import type { Action, Screen } from "./screen";
+
+const NO_SESSION = pageResponse("There is no console session. The page says how to get a link.");
+const UNAVAILABLE = retryLater(pageResponse("The database cannot be written right now."));
+
+export const documentScreen = ({ id, summary, path, query }: Screen): RouteDoc => ({
+  id,
+  tag: "Console",
+  summary,
+  description: "A page of the console.",
+  path: path.includes(":id") ? t.Object({ id: text("What the page is about.") }) : undefined,
+  query,
+  security: ["adminSession"],
+  responses: {
+    200: pageResponse("The page."),
+    401: NO_SESSION,
+    404: pageResponse("There is no such thing."),
+  },
+});
+
+export function documentAction({ id, summary, query, fields, takesFiles }: Action): RouteDoc {
+  const csrf = text("From the page that holds the form.");
+  const form = t.Object({ csrf, ...t.Partial(t.Object(fields ?? {})).properties });
+  return {
+    id,
+    tag: "Console",
+    summary,
+    description: "A form of the console. Scripts should use the admin API.",
+    query,
+    body: { [takesFiles ? "multipart/form-data" : "application/x-www-form-urlencoded"]: form },
+    security: ["adminSession"],
+    responses: {
+      303: redirectResponse("It is done."),
+      400: pageResponse("The form again, as it was filled in, with what is wrong."),
+      401: NO_SESSION,
+      403: pageResponse("The form did not come from a page of this console."),
+      503: UNAVAILABLE,
+    },
+  };
+}
+
+export const ENTRANCE_DOC: RouteDoc = {
+  id: "enterConsole",
+  tag: "Console",
+  summary: "Enter the console by a one-time link",
+  description: "`appproxy admin link` prints this address. It works once, for 15 minutes.",
+  query: t.Object({ key: text("The link's secret.") }),
+  responses: {
+    303: redirectResponse("Into the console."),
+    401: pageResponse("The link is used or expired."),
+    503: UNAVAILABLE,
+  },
+};
