@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { shortcuts } from "./shortcuts";
 
 const root = join(import.meta.dir, "../..");
 
@@ -16,6 +17,7 @@ export async function compile(outfile: string, platform?: Platform): Promise<voi
     splitting: true,
     bytecode: true,
     minify: { whitespace: true, syntax: true },
+    plugins: [shortcuts],
     define: { "process.env.NODE_ENV": '"production"' },
     // Files in the working directory must not reconfigure the server.
     compile: { outfile, autoloadBunfig: false, autoloadDotenv: false, ...platform },
