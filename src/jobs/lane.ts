@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
@@ -31,8 +31,11 @@ interface Job extends Call {
 
 function thisProgram(): string[] {
   if (!Bun.isStandaloneExecutable) return [process.execPath, join(import.meta.dir, "../main.ts")];
-  // Linux can start the very program that is running, also after an upgrade has replaced its file.
-  return [existsSync(RUNNING_PROGRAM) ? RUNNING_PROGRAM : process.execPath];
+  // After an upgrade has replaced the file, Linux can still start the version that is running.
+  const [running, onDisk] = [RUNNING_PROGRAM, process.execPath].map(
+    (file) => statSync(file, { throwIfNoEntry: false })?.ino,
+  );
+  return [running && running !== onDisk ? RUNNING_PROGRAM : process.execPath];
 }
 
 function lowerPriority(pid: number): void {
@@ -76,7 +79,6 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
     if (this.worker) return;
     try {
       const worker: Subprocess = Bun.spawn([...thisProgram(), WORKER_COMMAND, this.kind], {
-        argv0: process.execPath,
         stdio: ["ignore", "ignore", "inherit"],
         ipc: (reply: Reply) => worker === this.worker && this.receive(reply),
         onExit: () => void (worker === this.worker && this.fail(WORKER_ENDED)),
