@@ -26,7 +26,8 @@ export class Db {
     patience: number,
   ) {
     this.orm = createOrm(sqlite);
-    this.writes = new WriteQueue(sqlite, patience);
+    // The process that held the lock may have changed what is remembered here.
+    this.writes = new WriteQueue(sqlite, patience, () => this.noticeOutsideChanges());
     this.dataVersion = sqlite.prepare("PRAGMA data_version");
   }
 
@@ -108,6 +109,8 @@ export function openDatabase(file: string, now: number, patience = PATIENCE.comm
     // What is deleted about a pupil is overwritten, not just unlinked.
     sqlite.run("PRAGMA secure_delete = ON");
     sqlite.run(`PRAGMA journal_size_limit = ${16 * 1024 * 1024}`);
+    // In KB. It holds the inner pages of a million grants, so a lookup reads only the rows' own.
+    sqlite.run("PRAGMA cache_size = -12000");
     migrate(sqlite, now);
     sqlite.run("PRAGMA foreign_keys = ON");
     sqlite.run("PRAGMA busy_timeout = 0");

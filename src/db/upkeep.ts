@@ -45,6 +45,23 @@ export function compact({ sqlite }: Db): void {
   if (wasBlocked) throw new Unavailable("Another program is reading the database. Close it and try again.");
 }
 
+/**
+ * For work that may write tens of megabytes. Whoever next commits would have to move all that from the journal
+ * to the main file, and that could be the server, between two requests. So this connection does it, at once.
+ */
+export async function tidyingUpAfter<T>({ sqlite }: Db, work: () => Promise<T>): Promise<T> {
+  sqlite.run("PRAGMA wal_autocheckpoint = 0");
+  const result = await work();
+  try {
+    // Writers wait while this waits for readers, so it gives up well before they do.
+    sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.request / 6}`);
+    sqlite.run("PRAGMA wal_checkpoint(TRUNCATE)");
+  } catch {
+    // The work is committed all the same, and a later checkpoint moves it.
+  }
+  return result;
+}
+
 export function integrityProblems(sqlite: Database): string[] {
   try {
     const damage = sqlite.query("PRAGMA integrity_check(5)").values().flat().map(String);

@@ -1,7 +1,8 @@
 import type { Database } from "bun:sqlite";
 import { Unavailable } from "../errors";
 
-const RETRY_INTERVAL = 4;
+/** The least time between two tries for the lock. Under load, writes gather meanwhile and reads get their turn. */
+const REST = 4;
 const MAX_WAITING = 10_000;
 const MAX_BATCH = 200;
 const FAULT_MEMORY = 5000;
@@ -35,12 +36,15 @@ export function asStorageFault(error: unknown): Unavailable | undefined {
 export class WriteQueue {
   private waiting: Write[] = [];
   private scheduled = false;
+  private restsUntil = 0;
   private effects: (() => void)[] = [];
   private lastFaultAt = -Infinity;
 
   constructor(
     private readonly sqlite: Database,
     private readonly patience: number,
+    /** Called under the lock, before each batch. */
+    private readonly onLocked: () => void,
   ) {}
 
   add<T>(work: () => T): Promise<T> {
@@ -49,8 +53,7 @@ export class WriteQueue {
     }
     return new Promise<T>((resolve, reject) => {
       this.waiting.push({ work, resolve, reject, giveUpAt: performance.now() + this.patience });
-      if (!this.scheduled) setImmediate(() => this.flush());
-      this.scheduled = true;
+      this.schedule();
     });
   }
 
@@ -62,11 +65,19 @@ export class WriteQueue {
     this.effects.push(effect);
   }
 
+  private schedule(): void {
+    if (this.scheduled || this.waiting.length === 0) return;
+    this.scheduled = true;
+    const rest = this.restsUntil - performance.now();
+    if (rest > 0) setTimeout(() => this.flush(), rest);
+    else setImmediate(() => this.flush());
+  }
+
   private flush(): void {
-    const began = this.begin();
-    if (began) this.commit(this.waiting.splice(0, MAX_BATCH));
-    this.scheduled = this.waiting.length > 0;
-    if (this.scheduled) setTimeout(() => this.flush(), began ? 0 : RETRY_INTERVAL);
+    if (this.begin()) this.commit(this.waiting.splice(0, MAX_BATCH));
+    this.restsUntil = performance.now() + REST;
+    this.scheduled = false;
+    this.schedule();
   }
 
   private begin(): boolean {
@@ -86,6 +97,7 @@ export class WriteQueue {
 
   private commit(batch: Write[]): void {
     try {
+      this.onLocked();
       for (const write of batch) this.attempt(write);
       this.run("COMMIT");
     } catch (error) {

@@ -1,7 +1,7 @@
 import type { Context } from "../context";
 import { openDatabase } from "../db/database";
-import { backUp, compact, integrityProblems } from "../db/upkeep";
-import { addSource, refreshSource } from "../federation/load";
+import { backUp, compact, integrityProblems, tidyingUpAfter } from "../db/upkeep";
+import { addSource, type NewSource, refreshSource } from "../federation/load";
 import type { Log } from "../log";
 
 /** Where the parent's database is, and what its clock says. */
@@ -30,8 +30,10 @@ export function databaseJobs(progress: (step: string) => void) {
     };
 
   return {
-    addSource: job(addSource),
-    refreshSource: job(refreshSource),
+    addSource: job((context, source: NewSource) =>
+      tidyingUpAfter(context.db, () => addSource(context, source)),
+    ),
+    refreshSource: job((context, id: number) => tidyingUpAfter(context.db, () => refreshSource(context, id))),
     backUp: job(({ db }, file: string) => backUp(db, file)),
     compact: job(({ db }) => compact(db)),
     integrityProblems: job(({ db }) => integrityProblems(db.sqlite)),
