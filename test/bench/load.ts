@@ -28,13 +28,23 @@ export async function repeat(server, connections, goesOn, work) {
   return count;
 }
 
-/** As fast as the server answers. Gives the rate, and the CPU milliseconds per request on each side. */
+/**
+ * As fast as the server answers. Gives the rate, and the CPU milliseconds per request on each side. `work` may
+ * return a costly check, which runs when the time is up so that it takes no processor from the server.
+ */
 export async function saturate(server, work, { seconds, connections = 32 }) {
   const [cpuBefore, ownBefore, start] = [cpuTime(server.pid), process.cpuUsage(), performance.now()];
-  const count = await repeat(server, connections, () => performance.now() - start < seconds * 1000, work);
+  const checks = [];
+  const hasTime = () => performance.now() - start < seconds * 1000;
+  const count = await repeat(server, connections, hasTime, async (connection) => {
+    const laterCheck = await work(connection);
+    if (typeof laterCheck === "function") checks.push(laterCheck);
+  });
   const rate = (count * 1000) / (performance.now() - start);
   const { user, system } = process.cpuUsage(ownBefore);
-  return { rate, cpu: (cpuTime(server.pid) - cpuBefore) / count, ownCpu: (user + system) / 1000 / count };
+  const cpu = (cpuTime(server.pid) - cpuBefore) / count;
+  for (const laterCheck of checks) laterCheck();
+  return { rate, cpu, ownCpu: (user + system) / 1000 / count };
 }
 
 /**
@@ -61,8 +71,9 @@ export async function latencyDuring(server, work, disturbance) {
   const probe = async () => {
     const start = performance.now();
     const connection = idle.pop() ?? (await Connection.open(server.port));
-    await work(connection);
+    const laterCheck = await work(connection);
     latencies.push(performance.now() - start);
+    laterCheck?.();
     idle.push(connection);
   };
   const failure = Promise.withResolvers();

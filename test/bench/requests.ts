@@ -98,10 +98,10 @@ export async function tokenWork(url, { app, backEnd, claims, grants }) {
       const form = `grant_type=refresh_token&client_id=${app.id}&refresh_token=${grant.refreshToken}`;
       const answer = (await connection.post("/OIDC/token", form)).json();
       check(answer.refresh_token && answer.refresh_token !== grant.refreshToken, "rotation");
-      check(readIdToken(answer.id_token).sub === grant.sub, "whose token was refreshed");
       grant.accessToken = answer.access_token;
       grant.refreshToken = answer.refresh_token;
       grant.isRefreshing = false;
+      return () => check(readIdToken(answer.id_token).sub === grant.sub, "whose token was refreshed");
     },
   };
 }

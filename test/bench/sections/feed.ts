@@ -21,7 +21,7 @@ function asFederationMember(metadata) {
     ["sv", "en"].map((language) => `<${element} xml:lang="${language}">${text}</${element}>`).join("\n");
   const contact = (type) =>
     `<md:ContactPerson contactType="${type}">\n<md:GivenName>Kim</md:GivenName>\n<md:SurName>Lind</md:SurName>\n<md:EmailAddress>mailto:${type}@kommun.example</md:EmailAddress>\n<md:TelephoneNumber>+46 8 000 00 00</md:TelephoneNumber>\n</md:ContactPerson>`;
-  const description = languages("mdui:Description", "Sign-in for the school's pupils and staff. ".repeat(5));
+  const description = languages("mdui:Description", "Sign-in for the school's pupils and staff. ".repeat(17));
   const organization = [
     languages("md:OrganizationName", "Exempel kommun"),
     languages("md:OrganizationDisplayName", "Exempel kommun, utbildning"),

@@ -7,7 +7,8 @@ import { signInWork } from "../requests";
 import { setUpAppProxy } from "../servers";
 
 const CONNECTIONS = 8;
-const WARM_UP = 500;
+/** Both JavaScript engines need about this many before their compilers are done. */
+const WARM_UP = 1000;
 
 /** A running Polis that trusts the school, and an app registered there. */
 export async function startPolisFor(school) {
@@ -29,10 +30,8 @@ async function warmedUp(server, app, school) {
 export async function signIn(school) {
   const { app, serve } = await setUpAppProxy(school);
   const peer = await startPolisFor(school);
-  const [ours, theirs] = await inTurns(5, [
-    await warmedUp(await serve(), app, school),
-    await warmedUp(peer.server, peer.app, school),
-  ]);
+  const rounds = [warmedUp(await serve(), app, school), warmedUp(peer.server, peer.app, school)];
+  const [ours, theirs] = await inTurns(5, await Promise.all(rounds));
   note(`Sign-ins a second: AppProxy ${figure(ours.rate)}, Polis ${figure(theirs.rate)}.`);
   return [compared("Whole sign-in, server CPU time", "ms", ours.cpu, "Polis", theirs.cpu, atMost(1 / 3))];
 }
