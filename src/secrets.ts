@@ -5,10 +5,16 @@ export const newSecret = (): string => randomBytes(32).toString("base64url");
 
 export const hashSecret = (secret: string): string => Bun.CryptoHasher.hash("sha256", secret, "base64url");
 
+const HASH_LENGTH = 43;
+
+/** Reused, because making a buffer costs more than the hash does. */
+const [actual, expected] = [Buffer.alloc(HASH_LENGTH), Buffer.alloc(HASH_LENGTH)];
+
 export function matchesHash(secret: string, hash: string | null): boolean {
-  const actual = Buffer.from(hashSecret(secret));
-  const expected = Buffer.from(hash ?? "");
-  return actual.length === expected.length && timingSafeEqual(actual, expected);
+  actual.write(hashSecret(secret));
+  return (
+    hash?.length === HASH_LENGTH && expected.write(hash) === HASH_LENGTH && timingSafeEqual(actual, expected)
+  );
 }
 
 /** HMAC-SHA256. JSON keeps the parts apart, so ("ab", "c") differs from ("a", "bc"). */

@@ -74,3 +74,8 @@ export function integrityProblems(sqlite: Database): string[] {
     return [messageOf(error)];
   }
 }
+
+/** Earlier versions of deleted rows stay in the journal until this. It gives up at once if the file is in use. */
+export function emptyJournal({ sqlite }: Db): void {
+  sqlite.run("PRAGMA wal_checkpoint(TRUNCATE)");
+}

@@ -11,6 +11,11 @@ const FORM_TYPE = /^application\/x-www-form-urlencoded\s*(;|$)/i;
 const tooLarge = (limit: number) =>
   new BadRequest(`The request is larger than ${Math.round(limit / 1024)} KB.`, 413);
 
+/** A phone that loses its network halfway is no fault of the server's. */
+function cutOff(): never {
+  throw new BadRequest("The connection was closed before the whole request had come.");
+}
+
 export const hasForm = (request: Request): boolean =>
   FORM_TYPE.test(request.headers.get("content-type") ?? "");
 
@@ -18,15 +23,20 @@ export const hasForm = (request: Request): boolean =>
 export async function readBody(request: Request, limit: number): Promise<Buffer> {
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge(limit);
-  if (declared !== null) return Buffer.from(await request.arrayBuffer());
+  if (declared !== null) return Buffer.from(await request.arrayBuffer().catch(cutOff));
 
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for await (const chunk of request.body ?? []) {
-    length += chunk.length;
-    if (length > limit) throw tooLarge(limit);
-    chunks.push(chunk);
+  try {
+    for await (const chunk of request.body ?? []) {
+      length += chunk.length;
+      if (length > limit) break;
+      chunks.push(chunk);
+    }
+  } catch {
+    cutOff();
   }
+  if (length > limit) throw tooLarge(limit);
   return Buffer.concat(chunks);
 }
 
@@ -34,7 +44,10 @@ export async function readForm(request: Request, limit = OAUTH_REQUEST_LIMIT): P
   if (!hasForm(request)) {
     throw new BadRequest("Send the parameters as a form, with type application/x-www-form-urlencoded.");
   }
-  return new URLSearchParams((await readBody(request, limit)).toString());
+  const isKnownToFit = Number(request.headers.get("content-length") ?? Infinity) <= limit;
+  return new URLSearchParams(
+    isKnownToFit ? await request.text().catch(cutOff) : (await readBody(request, limit)).toString(),
+  );
 }
 
 /** The query exactly as it was sent. */

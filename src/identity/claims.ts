@@ -111,9 +111,11 @@ function collect(
   find: (claim: string, rule: ClaimRule) => ClaimValue | undefined,
 ) {
   const claims: Claims = {};
-  for (const [claim, rule] of claimRulesFor(scopes)) {
-    const value = find(claim, rule);
-    if (value !== undefined) claims[claim] = value;
+  for (const scope of scopes) {
+    for (const [claim, rule] of RULES.get(scope) ?? []) {
+      const value = find(claim, rule);
+      if (value !== undefined) claims[claim] = value;
+    }
   }
   return claims;
 }

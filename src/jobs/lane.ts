@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Subprocess } from "bun";
 import { messageOf, Unavailable } from "../errors";
 import { describeDuration, MINUTE, SECOND } from "../time";
+import { FairQueue } from "./fair-queue";
 import { type Call, type Reply, unpackError, WORKER_COMMAND, type WorkerKind } from "./protocol";
 
 const IDLE_LIFE = MINUTE;
@@ -54,7 +55,7 @@ const overloaded = () =>
  * thread, can always be killed, and gives all its memory back.
  */
 export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
-  private readonly waiting: Job[] = [];
+  private readonly waiting: FairQueue<Job>;
   private running?: Job;
   private worker?: Subprocess;
   private ready = false;
@@ -63,12 +64,16 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
   constructor(
     private readonly kind: WorkerKind,
     private readonly options: LaneOptions,
-  ) {}
+  ) {
+    this.waiting = new FairQueue(options.capacity);
+  }
 
-  run<Name extends keyof Jobs & string>(name: Name, ...args: Parameters<Jobs[Name]>) {
+  /** Senders take turns. */
+  run<Name extends keyof Jobs & string>(sender: string, name: Name, ...args: Parameters<Jobs[Name]>) {
     return new Promise<Awaited<ReturnType<Jobs[Name]>>>((resolve, reject) => {
-      if (this.waiting.length >= this.options.capacity) throw overloaded();
-      this.waiting.push({ name, args, queuedAt: performance.now(), resolve, reject });
+      this.waiting
+        .add(sender, { name, args, queuedAt: performance.now(), resolve, reject })
+        ?.reject(overloaded());
       this.start();
       this.advance();
     });
@@ -110,14 +115,15 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
 
   private advance(): void {
     const hasWaitedTooLong = (job?: Job) => job && performance.now() - job.queuedAt > MAX_WAIT;
-    while (hasWaitedTooLong(this.waiting[0])) this.waiting.shift()?.reject(overloaded());
+    while (hasWaitedTooLong(this.waiting.peek())) this.waiting.take()?.reject(overloaded());
     if (this.running || !this.ready) return;
 
-    this.running = this.waiting.shift();
+    this.running = this.waiting.take();
     this.allow(this.running ? this.options.deadline : IDLE_LIFE);
     try {
-      if (this.running)
+      if (this.running) {
         this.worker?.send({ name: this.running.name, args: this.running.args } satisfies Call);
+      }
     } catch {
       this.fail(WORKER_ENDED);
     }
@@ -130,13 +136,13 @@ export class Lane<Jobs extends Record<string, (...args: never[]) => unknown>> {
   }
 
   private refuseWaiting(reason: string): void {
-    for (const job of this.waiting.splice(0)) job.reject(new Unavailable(reason));
+    while (this.waiting.length > 0) this.waiting.take()?.reject(new Unavailable(reason));
   }
 
   /** Ends the process and fails the job it had. The jobs that wait get a new process. */
   private fail(reason: string): void {
     // A process that never got ready costs a waiting job, so a lasting fault cannot loop for ever.
-    (this.ready ? this.running : this.waiting.shift())?.reject(new Unavailable(reason));
+    (this.ready ? this.running : this.waiting.take())?.reject(new Unavailable(reason));
     clearTimeout(this.timer);
     this.worker?.kill("SIGKILL");
     this.worker = this.running = undefined;

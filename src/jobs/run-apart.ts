@@ -23,7 +23,7 @@ export async function runApart<Name extends keyof Jobs>(
   const lane = new Lane<Jobs>("database", { capacity: 1, deadline: 15 * MINUTE, onProgress });
   try {
     const call = [{ file: db.file, now: clock() }, ...args] as unknown as Parameters<Jobs[Name]>;
-    const { result, logged } = await lane.run(name, ...call);
+    const { result, logged } = await lane.run("operator", name, ...call);
     for (const line of logged) log(...line);
     return result;
   } finally {

@@ -1,13 +1,8 @@
 import { Lane } from "../jobs/lane";
 import { SECOND } from "../time";
 import type { checks } from "./checker-process";
-
-/** A response with a certificate, two signatures and a hundred values fits. */
-const ORDINARY = { length: 24 * 1024, markup: 700 };
-
-/** The time goes by the number of nodes: 24 KB of empty elements costs as much as two hundred responses. */
-const isOrdinary = (xml: string): boolean =>
-  xml.length <= ORDINARY.length && xml.split(/[<=]/, ORDINARY.markup + 1).length <= ORDINARY.markup;
+import { isOrdinary } from "./limits";
+import type { ExpectedResponse, ResponseOutcome } from "./response";
 
 type Checks = typeof checks;
 
@@ -25,6 +20,12 @@ export class SamlChecker {
 
   laneFor(xml: string): Lane<Checks> {
     return isOrdinary(xml) ? this.ordinary : this.large;
+  }
+
+  /** An encrypted response shows its weight only once it is decrypted, and may then have to change lanes. */
+  async checkResponse(sender: string, xml: string, expected: ExpectedResponse): Promise<ResponseOutcome> {
+    const outcome = isOrdinary(xml) && (await this.ordinary.run(sender, "checkIfOrdinary", xml, expected));
+    return outcome || this.large.run(sender, "checkResponse", xml, expected);
   }
 
   /** Called as a person leaves for their school, so that the process is ready when they return. */

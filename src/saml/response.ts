@@ -37,8 +37,15 @@ export interface ExpectedResponse {
 /** Who signed in, or the status codes with which the IdP declined. */
 export type ResponseOutcome = { assertion: Assertion } | { declined: string[] };
 
+/** Shown a decrypted assertion before its signature is verified, and may throw to put the work off. */
+type Weigh = (decrypted: string) => void;
+
 /** SAML Profiles §4.1.4.3 */
-export async function checkResponse(text: string, expected: ExpectedResponse): Promise<ResponseOutcome> {
+export async function checkResponse(
+  text: string,
+  expected: ExpectedResponse,
+  weigh?: Weigh,
+): Promise<ResponseOutcome> {
   const received = parseMessage(text);
   checkShape(received);
 
@@ -50,7 +57,7 @@ export async function checkResponse(text: string, expected: ExpectedResponse): P
     return { declined: status };
   }
 
-  const { signedResponse, assertion } = await signedParts(received, text, expected);
+  const { signedResponse, assertion } = await signedParts(received, text, expected, weigh);
   // From here on, what is unsigned can cause a rejection but is never believed.
   const response = signedResponse ?? received;
   checkIssuer(response, expected, "optional");
@@ -101,7 +108,12 @@ function onlyAssertion(parent: Element): Element {
 }
 
 /** The response, the assertion or both must be signed. What is returned is only what a signature covers. */
-async function signedParts(received: Element, text: string, { idp, receiver }: ExpectedResponse) {
+async function signedParts(
+  received: Element,
+  text: string,
+  { idp, receiver }: ExpectedResponse,
+  weigh?: Weigh,
+) {
   onlyAssertion(received);
   const signedResponse = signedCopyOf(received, text, idp);
 
@@ -109,6 +121,7 @@ async function signedParts(received: Element, text: string, { idp, receiver }: E
   let source = text;
   if (is(element, "saml:EncryptedAssertion")) {
     ({ element, source } = await decrypt(element, receiver.decryptionKeys));
+    weigh?.(source);
     if (!is(onlyAssertion(element.parentNode as Element), "saml:Assertion")) {
       throw new Rejection("decryption", "The decrypted content is not an assertion.");
     }

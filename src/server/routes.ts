@@ -11,8 +11,9 @@ const health = (status: string) => t.Object({ status: t.Literal(status) }, { exa
 
 /** For a request that no route takes. `allowed` is the methods that its path does have. */
 export function unroutedResponse(services: Services, request: Request, allowed: string[]): Response {
-  if (allowed.length === 0)
+  if (allowed.length === 0) {
     return problemPage(new Visit(services, request), { kind: "not_found", status: 404 });
+  }
   const allow = allowed.join(", ");
   return json({ error: "invalid_request", error_description: `This address takes ${allow}.` }, 405, {
     allow,

@@ -1,5 +1,6 @@
 import { sweepOldEvents, sweepSurplusFailures } from "../audit/store";
 import type { Context } from "../context";
+import { emptyJournal } from "../db/upkeep";
 import { settingsOf } from "../instance/settings";
 import { sweepGrants } from "../oidc/grant-store";
 import { sweepCredentials } from "../operations/credential-store";
@@ -27,4 +28,5 @@ export async function sweep(context: Context, signal?: AbortSignal): Promise<voi
       if (hasMore) await Bun.sleep(performance.now() - started);
     }
   }
+  if (!signal?.aborted) emptyJournal(db);
 }

@@ -48,7 +48,7 @@ function questionOf({ question }: SignInRow): Question {
 }
 
 async function check(
-  services: Services,
+  { services, address }: Visit,
   samlResponse: string,
   idp: Idp,
   question: Question,
@@ -56,7 +56,7 @@ async function check(
 ) {
   try {
     const { xml } = receiveByPost(samlResponse);
-    return await services.saml.laneFor(xml).run("checkResponse", xml, {
+    return await services.saml.checkResponse(address, xml, {
       idp: signerOf(idp),
       receiver: receiverAt(services.db, PATHS.acs),
       requestId: question.requestId,
@@ -108,14 +108,14 @@ export async function consumeResponse(visit: Visit): Promise<Response> {
   if (row.clientId === null) {
     checkStage(visit, row, ["asked"]);
     const idp = requireIdp(services, undefined, row.idp);
-    return reportOnTest(visit, row, idp, () => check(services, SAMLResponse, idp, questionOf(row), []));
+    return reportOnTest(visit, row, idp, () => check(visit, SAMLResponse, idp, questionOf(row), []));
   }
 
   const signIn = resumeSignIn(visit, handle, ["asked"], row);
   const idp = requireIdp(services, signIn.client, row.idp);
   const secret = newSecret();
   try {
-    const outcome = await check(services, SAMLResponse, idp, questionOf(row), signIn.client.requiredAcr);
+    const outcome = await check(visit, SAMLResponse, idp, questionOf(row), signIn.client.requiredAcr);
     await services.db.write(() => keepAnswer(services, signIn, outcome, secret));
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;

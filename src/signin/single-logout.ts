@@ -66,9 +66,9 @@ async function answerRequest(visit: Visit, receive: () => ReceivedMessage, relay
   const { services } = visit;
   const message = receive();
   const lane = services.saml.laneFor(message.xml);
-  const idp = trustedIdp(services, await lane.run("claimedIssuer", message.xml));
+  const idp = trustedIdp(services, await lane.run(visit.address, "claimedIssuer", message.xml));
   visit.concerning = { idp: idp.entityId };
-  const request = await lane.run("checkLogoutRequest", message, expectedFrom(services, idp));
+  const request = await lane.run(visit.address, "checkLogoutRequest", message, expectedFrom(services, idp));
   await services.db.write(() => endNamedSessions(services, idp.entityId, request));
   await tellApps(services);
   if (!idp.singleLogout) return signedOutPage(visit);
@@ -94,7 +94,7 @@ async function acceptResponse(
     const expected = expectedFrom(services, trustedIdp(services, pending.idp));
     const status = await services.saml
       .laneFor(message.xml)
-      .run("checkLogoutResponse", message, expected, pending.requestId);
+      .run(visit.address, "checkLogoutResponse", message, expected, pending.requestId);
     if (status.join() === "Success") return signedOutPage(visit, wayBack);
     throw new Rejection(
       "status",

@@ -17,8 +17,9 @@ function npm(args, env) {
     env: { ...process.env, ...env },
     stdio: ["ignore", 2, 2],
   });
-  if (!success)
+  if (!success) {
     throw new Error(`"npm ${args.join(" ")}" failed in ${CACHE}. It needs python3, make and g++.`);
+  }
 }
 
 function install() {

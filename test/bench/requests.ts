@@ -49,8 +49,9 @@ export async function signInWork(app, school) {
   async function complete(connection, { nonce, cookie, form }) {
     let [location] = (await connection.post("/Saml2/acs", form)).expect(303).headers("location");
     // AppProxy has one step more, in which it checks that the browser is the one that started.
-    if (location.startsWith(url))
+    if (location.startsWith(url)) {
       [location] = (await connection.get(pathOf(location), cookie)).expect(303).headers("location");
+    }
 
     const exchange = new URLSearchParams({
       grant_type: "authorization_code",

@@ -23,13 +23,15 @@ const SECTIONS = {
 
 function checkNeeds(names) {
   const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));
-  if (unknown)
+  if (unknown) {
     throw new Error(`There is no section "${unknown}". Choose from ${Object.keys(SECTIONS).join(", ")}.`);
+  }
   if (process.platform !== "linux") throw new Error("The benchmark reads /proc, so it needs Linux.");
-  if (names.includes("feed") && !Bun.which("xmlsec1"))
+  if (names.includes("feed") && !Bun.which("xmlsec1")) {
     throw new Error(
       'The feed section needs xmlsec1. Install it ("apt-get install xmlsec1"), or name other sections.',
     );
+  }
 }
 
 async function measure(names) {

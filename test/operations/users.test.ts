@@ -1,8 +1,7 @@
 import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Agent } from "../support/agent";
+import { storedBytes } from "../support/database";
 import { startProxy } from "../support/proxy";
 import { NAME_ID, School } from "../support/school";
 
@@ -23,8 +22,6 @@ describe("finding, signing out and erasing a person", () => {
       parameters: { scope },
       response: { attributes: school.person(user, givenName), ...response },
     });
-  const storedBytes = () =>
-    Buffer.concat(readdirSync(proxy.data).map((name) => readFileSync(join(proxy.data, name))));
 
   test("find takes the user name or the e-mail address, in any case, and shows no values", async () => {
     const { claims } = await signIn(new Agent(), "nils", "Nilsemann");
@@ -81,10 +78,10 @@ describe("finding, signing out and erasing a person", () => {
       person,
       ...aliases,
     ];
-    expect(traces.filter((trace) => storedBytes().includes(trace))).toEqual(traces);
+    expect(traces.filter((trace) => storedBytes(proxy).includes(trace))).toEqual(traces);
 
     await proxy.json("user", "erase", "vilhelmina@ekskolan.example");
-    expect(traces.filter((trace) => storedBytes().includes(trace))).toEqual([]);
+    expect(traces.filter((trace) => storedBytes(proxy).includes(trace))).toEqual([]);
     expect(school.isAskedBy(await agent.get(app.authorizationUrl()))).toBe(true);
     expect((await app.userInfo(other.access_token)).body.given_name).toBe("Kvarvarande");
     expect((await signIn(agent, "vilhelmina", "Vilhelmina")).claims.sub).toBe(tokens.claims.sub);

@@ -65,10 +65,12 @@ class Apps {
   async expectAllAsConfirmed(backEnd) {
     for (const tokens of this.revoking) await this.revoke(tokens);
     while (this.codes.length > 0) await this.redeem();
-    for (const { access_token } of this.signedIn)
+    for (const { access_token } of this.signedIn) {
       expect((await this.app.userInfo(access_token)).status).toBe(200);
-    for (const token of this.rotatedAway.splice(0))
+    }
+    for (const token of this.rotatedAway.splice(0)) {
       expect((await backEnd.introspect(token)).body).toEqual({ active: false });
+    }
     await times(this.signedIn.length, () => this.refresh());
     await this.expectStillRevoked(this.revoked.slice(-8));
   }

@@ -109,8 +109,9 @@ describeWith(["util-linux"], "under a cap on memory and processor time", () => {
 
   test("a SAML message may be 64 levels deep and no more", async () => {
     expect(await causeOfRefusing(nested(64))).toContain("not a SAML 2.0 Response");
-    for (const depth of [65, 3000, 37_000])
+    for (const depth of [65, 3000, 37_000]) {
       expect(await causeOfRefusing(nested(depth))).toContain("64 levels");
+    }
   });
 
   test("entities that expand to gigabytes are refused unexpanded", async () => {

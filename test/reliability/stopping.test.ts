@@ -59,4 +59,5 @@ test("a request that never ends does not keep the server from stopping", async (
   await using site = await startSite();
   await beginPost(site.proxy.port, "/OIDC/token", { grant_type: "never sent" });
   expect(await site.proxy.stop()).toBe(0);
+  expect(site.surprises()).toBeEmpty();
 });

@@ -58,8 +58,9 @@ test("a write waits out a short lock, and holds up no read meanwhile", async () 
   const tokens = await site.signIn();
   const unlock = lock(site.proxy);
   const refreshing = site.app.refresh(tokens.refresh_token);
-  for (let count = 0; count < 10; count++)
+  for (let count = 0; count < 10; count++) {
     expect((await site.app.userInfo(tokens.access_token)).status).toBe(200);
+  }
   expect(Bun.peek.status(refreshing)).toBe("pending");
   unlock();
   expect((await refreshing).status).toBe(200);

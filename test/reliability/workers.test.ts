@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { isRunning } from "../bench/processes";
 import { manyGroups } from "../bench/quick-signer";
 import { BINARY, launch } from "../support/binary";
+import { describeWith } from "../support/needs";
 import { scratchDir, until } from "../support/scratch";
+import { certificateFileIn, encrypt, sign } from "../support/xmlsec";
 import { expectRetryLater, startSite, tally, times } from "./site";
 
 /** The one worker that `work` makes the server start. */
@@ -23,14 +25,16 @@ function hold(pid) {
   return { release, [Symbol.dispose]: release };
 }
 
+/** How each differs from an ordinary response. */
 const HEAVY = {
-  long: { photo: "x".repeat(100_000) },
-  "short but dense": { groups: Array(400).fill("") },
+  long: ({ school }) => ({ attributes: { ...school.person(), photo: "x".repeat(100_000) } }),
+  "short but dense": ({ school }) => ({ attributes: { ...school.person(), groups: Array(400).fill("") } }),
 };
 
-test.each(Object.keys(HEAVY))("a %s response holds up neither sign-ins nor UserInfo", async (kind) => {
+async function expectNothingHeldUpBy(changesFor) {
   await using site = await startSite();
-  const beginHeavy = () => site.begin({ attributes: { ...site.school.person(), ...HEAVY[kind] } });
+  const changes = await changesFor(site);
+  const beginHeavy = () => site.begin(changes);
   await site.signIn();
   using held = hold(await workerStartedBy(site, async () => (await beginHeavy()).post()));
 
@@ -41,6 +45,40 @@ test.each(Object.keys(HEAVY))("a %s response holds up neither sign-ins nor UserI
   expect(Bun.peek.status(posting)).toBe("pending");
   held.release();
   expect((await heavy.tokensAfter(await posting)).claims.sub).toBe(tokens.claims.sub);
+}
+
+test.each(Object.keys(HEAVY))("a %s response holds up neither sign-ins nor UserInfo", (kind) =>
+  expectNothingHeldUpBy(HEAVY[kind]),
+);
+
+describeWith(["xmlsec1"], "a short response that is dense under its encryption", () => {
+  test("holds up neither sign-ins nor UserInfo", () =>
+    expectNothingHeldUpBy(async ({ proxy, school }) => {
+      const ours = certificateFileIn(await proxy.metadata(), "encryption");
+      const padded = (xml) =>
+        xml.replace("</saml:Conditions>", `$&<saml:Advice>${"<a/>".repeat(1000)}</saml:Advice>`);
+      return { finish: (xml) => encrypt(sign(padded(xml), "Assertion", school.key), ours) };
+    }));
+});
+
+test("a flood from one address neither displaces nor starves another address's response", async () => {
+  await using site = await startSite();
+  await site.proxy.json("config", "set", "trusted_proxies", "127.0.0.1");
+  const [flooder, teacher] = [await site.begin(), await site.begin(HEAVY["short but dense"](site))];
+  const postLarge = () => flooder.post({ SAMLResponse: btoa(`<a>${"x".repeat(100_000)}</a>`) });
+  await site.signIn();
+  using held = hold(await workerStartedBy(site, postLarge));
+
+  const answered = [];
+  const flood = times(20, async () => answered.push(await postLarge()));
+  await until("the queue to be full", () => answered.length === 3);
+  teacher.agent.headers = { "x-forwarded-for": "192.0.2.7" };
+  const posting = teacher.post();
+  await until("one of the flood to lose its place", () => answered.length === 4);
+  held.release();
+  expect((await posting).status).toBe(303);
+  await flood;
+  expect(tally(answered)).toEqual({ 400: 16, 503: 4 });
 });
 
 test("a response near the size limit signs in", async () => {

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { sweep } from "../../src/server/sweep";
 import { Agent } from "../support/agent";
 import { answerIn } from "../support/app";
-import { rowsOf } from "../support/database";
+import { rowsOf, storedBytes } from "../support/database";
 import { startProxyWithClock } from "../support/proxy";
 import { School } from "../support/school";
 
@@ -114,6 +114,13 @@ describe("the sweep", () => {
     expect(counts()).toMatchObject({ sessions: 0, session_apps: 0, grants: 0, tokens: 0 });
     await sweepAfter(60 * DAY);
     expect(counts()).toEqual(EMPTY);
+  });
+
+  test("leaves no trace of a removed claim on disk, nor in the journal", async () => {
+    await app.signIn(school, { response: { attributes: school.person("ebba", "Ebbalotta") } });
+    expect(storedBytes(proxy).includes("Ebbalotta")).toBe(true);
+    await sweepAfter(31 * DAY);
+    expect(storedBytes(proxy).includes("Ebbalotta")).toBe(false);
   });
 
   test("keeps a grant that is in use, and its memory of used tokens", async () => {

@@ -13,8 +13,9 @@ const TARGETS = { userInfo: 5, introspection: 5, refresh: 1.2 };
 
 /** For each of the servers, each { server, work }, the median of five rounds on one endpoint, after a warm-up. */
 export async function race(contestants, endpoint, seconds) {
-  for (const { server, work } of contestants)
+  for (const { server, work } of contestants) {
     await saturate(server, work[endpoint], { seconds: 2 * seconds });
+  }
   const rounds = contestants.map(
     ({ server, work }) =>
       () =>
