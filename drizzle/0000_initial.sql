@@ -39,6 +39,14 @@ CREATE TABLE `clients` (
 	`created_at` integer NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE `earlier_tokens` (
+	`grant_id` integer NOT NULL,
+	`serial` integer NOT NULL,
+	`tokens` text NOT NULL,
+	PRIMARY KEY(`grant_id`, `serial`),
+	FOREIGN KEY (`grant_id`) REFERENCES `grants`(`id`) ON UPDATE no action ON DELETE cascade
+) WITHOUT ROWID;
+--> statement-breakpoint
 CREATE TABLE `events` (
 	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`at` integer NOT NULL,
@@ -68,6 +76,7 @@ CREATE TABLE `grants` (
 	`acr` text,
 	`code_hash` text,
 	`code_binding` text,
+	`tokens` text,
 	`created_at` integer NOT NULL,
 	`sweep_at` integer NOT NULL,
 	FOREIGN KEY (`client_id`) REFERENCES `clients`(`id`) ON UPDATE no action ON DELETE cascade
@@ -219,16 +228,3 @@ CREATE TABLE `sources` (
 	`last_error` text,
 	`warnings` text NOT NULL
 );
---> statement-breakpoint
-CREATE TABLE `tokens` (
-	`grant_id` integer NOT NULL,
-	`serial` integer NOT NULL,
-	`scope` text NOT NULL,
-	`issued_at` integer NOT NULL,
-	`access_hash` text,
-	`access_expires_at` integer NOT NULL,
-	`refresh_hash` text,
-	`refresh_expires_at` integer NOT NULL,
-	PRIMARY KEY(`grant_id`, `serial`),
-	FOREIGN KEY (`grant_id`) REFERENCES `grants`(`id`) ON UPDATE no action ON DELETE cascade
-) WITHOUT ROWID;

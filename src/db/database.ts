@@ -109,8 +109,6 @@ export function openDatabase(file: string, now: number, patience = PATIENCE.comm
     // What is deleted about a pupil is overwritten, not just unlinked.
     sqlite.run("PRAGMA secure_delete = ON");
     sqlite.run(`PRAGMA journal_size_limit = ${16 * 1024 * 1024}`);
-    // In KB. It holds the inner pages of a million grants, so a lookup reads only the rows' own.
-    sqlite.run("PRAGMA cache_size = -12000");
     migrate(sqlite, now);
     sqlite.run("PRAGMA foreign_keys = ON");
     sqlite.run("PRAGMA busy_timeout = 0");

@@ -12,6 +12,7 @@ import type { Claims } from "../identity/claims";
 import type { SubjectSource } from "../identity/subject";
 import type { AuthorizationRequest } from "../oidc/authorization-request";
 import type { CodeBinding } from "../oidc/codes";
+import type { TokenSet } from "../oidc/tokens";
 import type { IdpDescriptor, LocalizedText, NameId } from "../saml/types";
 import type { Answer, Question } from "../signin/pending";
 
@@ -238,6 +239,8 @@ export const grants = sqliteTable(
     codeHash: text(),
     /** Null once the code is used. */
     codeBinding: json<CodeBinding>(),
+    /** The newest, here and not with the earlier ones, so that using a token reads one page of the file. */
+    tokens: json<TokenSet>(),
     createdAt: integer().notNull(),
     sweepAt: integer().notNull(),
   },
@@ -249,21 +252,15 @@ export const grants = sqliteTable(
   ],
 );
 
-/** One answer of the token endpoint. WITHOUT ROWID in the migration, so a grant's rows lie together. */
-export const tokens = sqliteTable(
-  "tokens",
+/** Tokens that a refresh has replaced. WITHOUT ROWID in the migration, so a grant's rows lie together. */
+export const earlierTokens = sqliteTable(
+  "earlier_tokens",
   {
     grantId: integer()
       .notNull()
       .references(() => grants.id, { onDelete: "cascade" }),
     serial: integer().notNull(),
-    scope: text().notNull(),
-    issuedAt: integer().notNull(),
-    /** Null once revoked. */
-    accessHash: text(),
-    accessExpiresAt: integer().notNull(),
-    refreshHash: text(),
-    refreshExpiresAt: integer().notNull(),
+    tokens: json<TokenSet>().notNull(),
   },
   (table) => [primaryKey({ columns: [table.grantId, table.serial] })],
 );

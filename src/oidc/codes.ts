@@ -45,6 +45,7 @@ export function issueCode(
     claims: narrowClaims(who.claims, scopes),
     codeHash: hashSecret(code),
     codeBinding: { redirectUri, codeChallenge, nonce, expiresAt: now + CODE_LIFE },
+    tokens: null,
     createdAt: now,
     sweepAt: now + UNREDEEMED_LIFE,
   });
@@ -113,6 +114,6 @@ export function redeemCode(context: Context, request: CodeRequest, client: Clien
   const at = { grantId: grant.id, serial: 1 };
   const secrets = { accessToken: randomToken(at), refreshToken: randomToken(at) };
   const issued = issueTokens(context, client, grant, at.serial, grant.scopes, secrets);
-  settleGrant(context.db, grant.id, issued.row.refreshExpiresAt);
+  settleGrant(context.db, grant.id, issued.stored.refreshExpiresAt);
   return { ...issued, nonce: binding.nonce };
 }

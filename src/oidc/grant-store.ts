@@ -1,57 +1,46 @@
-import { and, desc, eq, isNotNull, lte, max, not, type SQL, sql } from "drizzle-orm";
+import { and, eq, isNotNull, lte, max, not, type SQL, sql } from "drizzle-orm";
+import type { SQLiteUpdateSetSource } from "drizzle-orm/sqlite-core";
 import { type Db, prepared } from "../db/database";
-import { grants, tokens } from "../db/schema";
+import { earlierTokens, grants } from "../db/schema";
 import { everyColumn, isOneOf, SWEEP_BATCH } from "../db/statements";
-import type { Locator } from "./token-format";
+import type { TokenSet } from "./tokens";
 
 export type Grant = typeof grants.$inferSelect;
-export type TokenRow = typeof tokens.$inferSelect;
 
 const grantId = sql.placeholder("grantId");
 
 const statements = prepared((orm) => {
-  const atLocator = and(eq(tokens.grantId, grantId), eq(tokens.serial, sql.placeholder("serial")));
-  const { clientId, sub, idp, claims } = grants;
-  const { scope, issuedAt, accessHash, accessExpiresAt, refreshHash, refreshExpiresAt } = tokens;
+  const isTheGrant = eq(grants.id, grantId);
+  const { id, clientId, sub, idp, claims, createdAt, tokens } = grants;
+  const atSerial = and(
+    eq(earlierTokens.grantId, grantId),
+    eq(earlierTokens.serial, sql.placeholder("serial")),
+  );
+  const changing = (values: SQLiteUpdateSetSource<typeof grants>) =>
+    orm.update(grants).set(values).where(isTheGrant).prepare();
   return {
     lastId: orm
-      .select({ id: max(grants.id) })
+      .select({ id: max(id) })
       .from(grants)
       .prepare(),
-    insertGrant: orm.insert(grants).values(everyColumn(grants)).prepare(),
-    grant: orm.select().from(grants).where(eq(grants.id, grantId)).prepare(),
-    deleteGrant: orm.delete(grants).where(eq(grants.id, grantId)).prepare(),
-    settleGrant: orm
-      .update(grants)
-      .set({ codeBinding: null, sweepAt: sql`${sql.placeholder("sweepAt")}` })
-      .where(eq(grants.id, grantId))
+    insert: orm.insert(grants).values(everyColumn(grants)).prepare(),
+    find: orm.select().from(grants).where(isTheGrant).prepare(),
+    findHolder: orm
+      .select({ id, clientId, sub, idp, claims, createdAt, tokens })
+      .from(grants)
+      .where(isTheGrant)
       .prepare(),
-    insertTokens: orm.insert(tokens).values(everyColumn(tokens)).prepare(),
-    tokens: orm.select().from(tokens).where(atLocator).prepare(),
-    latestTokens: orm
-      .select()
-      .from(tokens)
-      .where(eq(tokens.grantId, grantId))
-      .orderBy(desc(tokens.serial))
-      .limit(1)
-      .prepare(),
-    tokensWithOwner: orm
-      .select({
-        clientId,
-        sub,
-        idp,
-        claims,
-        grantedAt: grants.createdAt,
-        scope,
-        issuedAt,
-        accessHash,
-        accessExpiresAt,
-        refreshHash,
-        refreshExpiresAt,
+    delete: orm.delete(grants).where(isTheGrant).prepare(),
+    settle: changing({ codeBinding: null, sweepAt: sql`${sql.placeholder("sweepAt")}` }),
+    setTokens: changing({ tokens: sql`${sql.placeholder("json")}` }),
+    findEarlier: orm.select({ tokens: earlierTokens.tokens }).from(earlierTokens).where(atSerial).prepare(),
+    saveEarlier: orm
+      .insert(earlierTokens)
+      .values(everyColumn(earlierTokens))
+      .onConflictDoUpdate({
+        target: [earlierTokens.grantId, earlierTokens.serial],
+        set: { tokens: sql`excluded.tokens` },
       })
-      .from(tokens)
-      .innerJoin(grants, eq(grants.id, tokens.grantId))
-      .where(atLocator)
       .prepare(),
   };
 });
@@ -61,10 +50,10 @@ export const nextGrantId = (db: Db, now: number): number =>
   Math.max(now * 1000, (statements(db).lastId.get()?.id ?? 0) + 1);
 
 export function insertGrant(db: Db, grant: Grant): void {
-  statements(db).insertGrant.run(grant);
+  statements(db).insert.run(grant);
 }
 
-export const findGrant = (db: Db, id: number): Grant | undefined => statements(db).grant.get({ grantId: id });
+export const findGrant = (db: Db, id: number): Grant | undefined => statements(db).find.get({ grantId: id });
 
 export function updateGrant(db: Db, id: number, changes: Partial<Grant>): void {
   db.orm.update(grants).set(changes).where(eq(grants.id, id)).run();
@@ -72,31 +61,35 @@ export function updateGrant(db: Db, id: number, changes: Partial<Grant>): void {
 
 /** Marks the code as used, and sets when the sweep next looks at the grant. */
 export function settleGrant(db: Db, id: number, sweepAt: number): void {
-  statements(db).settleGrant.run({ grantId: id, sweepAt });
+  statements(db).settle.run({ grantId: id, sweepAt });
 }
 
 /** Its tokens go with it. */
 export function deleteGrant(db: Db, id: number): void {
-  statements(db).deleteGrant.run({ grantId: id });
+  statements(db).delete.run({ grantId: id });
 }
 
-export function insertTokens(db: Db, row: TokenRow): void {
-  statements(db).insertTokens.run(row);
-}
+/** Only what is told about a token, since this is read for every use of one. */
+export const findHolder = (db: Db, id: number) => statements(db).findHolder.get({ grantId: id });
 
-export const findTokens = (db: Db, at: Locator): TokenRow | undefined => statements(db).tokens.get({ ...at });
+type WithTokens = Pick<Grant, "id" | "tokens">;
 
-export const findTokensWithOwner = (db: Db, at: Locator) => statements(db).tokensWithOwner.get({ ...at });
+export const findTokens = (db: Db, grant: WithTokens, serial: number): TokenSet | undefined =>
+  grant.tokens?.serial === serial
+    ? grant.tokens
+    : statements(db).findEarlier.get({ grantId: grant.id, serial })?.tokens;
 
-const latestTokens = (db: Db, id: number): TokenRow | undefined =>
-  statements(db).latestTokens.get({ grantId: id });
-
-export function updateTokens(db: Db, at: Locator, changes: Partial<TokenRow>): void {
-  db.orm
-    .update(tokens)
-    .set(changes)
-    .where(and(eq(tokens.grantId, at.grantId), eq(tokens.serial, at.serial)))
-    .run();
+/** Stores new tokens, or a change to tokens that the grant has. */
+export function saveTokens(db: Db, { id, tokens: newest }: WithTokens, tokens: TokenSet): void {
+  const { saveEarlier, setTokens } = statements(db);
+  const keepAsEarlier = (earlier: TokenSet) =>
+    saveEarlier.run({ grantId: id, serial: earlier.serial, tokens: earlier });
+  if (newest && tokens.serial < newest.serial) {
+    keepAsEarlier(tokens);
+    return;
+  }
+  if (newest && tokens.serial > newest.serial) keepAsEarlier(newest);
+  setTokens.run({ grantId: id, json: JSON.stringify(tokens) });
 }
 
 export const grantsOfPerson = (db: Db, person: string): Grant[] =>
@@ -121,17 +114,16 @@ export const deleteGrantsThrough = (db: Db, idps: string[]): void =>
 export const deleteGrantsOutside = (db: Db, clientId: string, allowedIdps: string[]): void =>
   deleteWhere(db, and(eq(grants.clientId, clientId), not(isOneOf(grants.idp, allowedIdps))));
 
-/** A refresh does not move `sweepAt`, which spares it a write. The sweep moves it instead. */
+/** A refresh does not move `sweepAt`, which spares it a write to the index. The sweep moves it instead. */
 export function sweepGrants(db: Db, now: number): boolean {
   const due = db.orm
-    .select({ id: grants.id })
+    .select({ id: grants.id, tokens: grants.tokens })
     .from(grants)
     .where(lte(grants.sweepAt, now))
     .limit(SWEEP_BATCH)
     .all();
-  for (const { id } of due) {
-    const latest = latestTokens(db, id);
-    const usableUntil = latest ? Math.max(latest.accessExpiresAt, latest.refreshExpiresAt) : now;
+  for (const { id, tokens } of due) {
+    const usableUntil = tokens ? Math.max(tokens.accessExpiresAt, tokens.refreshExpiresAt) : now;
     if (usableUntil > now) settleGrant(db, id, usableUntil);
     else deleteGrant(db, id);
   }

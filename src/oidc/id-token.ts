@@ -23,18 +23,18 @@ const accessTokenHash = (token: string) =>
   createHash("sha256").update(token).digest().toString("base64url", 0, 16);
 
 /** OpenID Connect Core §2 */
-export function signIdToken(context: Context, client: Client, { grant, row, accessToken, nonce }: Issued) {
+export function signIdToken(context: Context, client: Client, { grant, stored, accessToken, nonce }: Issued) {
   return signJwt(context, ID_TOKEN_TYPE, {
     sub: grant.sub,
     aud: client.id,
-    exp: inSeconds(row.accessExpiresAt),
+    exp: inSeconds(stored.accessExpiresAt),
     auth_time: grant.authTime === null ? undefined : inSeconds(grant.authTime),
     nonce,
     at_hash: accessTokenHash(accessToken),
     acr: grant.acr ?? undefined,
     idp: grant.idp,
     sid: grant.sid,
-    ...(client.claimsInIdToken && narrowClaims(grant.claims, row.scope.split(" "))),
+    ...(client.claimsInIdToken && narrowClaims(grant.claims, stored.scope.split(" "))),
   });
 }
 

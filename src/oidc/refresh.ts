@@ -4,7 +4,7 @@ import { matchesHash } from "../secrets";
 import { MINUTE } from "../time";
 import type { Client } from "./client-store";
 import { OAuthError } from "./errors";
-import { findGrant, findTokens, type Grant, type TokenRow, updateTokens } from "./grant-store";
+import { findGrant, findTokens, type Grant, saveTokens } from "./grant-store";
 import { grantedScopes } from "./scopes";
 import { derivedToken, type Locator, locatorOf } from "./token-format";
 import {
@@ -14,6 +14,7 @@ import {
   refreshEnd,
   revokeForReuse,
   type TokenSecrets,
+  type TokenSet,
 } from "./tokens";
 
 /** Phones lose answers and send requests twice. */
@@ -29,15 +30,15 @@ export interface RefreshRequest {
 
 function findByRefreshToken({ db }: Context, token: string, client: Client) {
   const locator = locatorOf(token);
-  const row = locator && findTokens(db, locator);
-  const grant = row && matchesHash(token, row.refreshHash) ? findGrant(db, row.grantId) : undefined;
-  if (!row || grant?.clientId !== client.id) {
+  const grant = locator && findGrant(db, locator.grantId);
+  const presented = grant && findTokens(db, grant, locator.serial);
+  if (!presented || !matchesHash(token, presented.refreshHash) || grant.clientId !== client.id) {
     throw new OAuthError(
       "invalid_grant",
       "The refresh token is unknown, revoked or another client's. Sign in again.",
     );
   }
-  return { row, grant };
+  return { presented, grant };
 }
 
 /** RFC 6749 §6. A scope that was dropped at sign-in is dropped again: apps repeat what they first asked for. */
@@ -58,9 +59,15 @@ function successorSecrets({ db }: Context, at: Locator, predecessor: string): To
   };
 }
 
-function isRetry({ db, clock }: Context, successor: TokenRow): boolean {
-  const isUnused = !findTokens(db, { grantId: successor.grantId, serial: successor.serial + 1 });
-  return isUnused && clock() - successor.issuedAt <= RETRY_WINDOW;
+/** The tokens that the presented one led to, if they are still unused and the app may simply have lost them. */
+function lostAnswer(
+  { clock }: Context,
+  { tokens: newest }: Grant,
+  presented: TokenSet,
+): TokenSet | undefined {
+  return newest?.serial === presented.serial + 1 && clock() - newest.issuedAt <= RETRY_WINDOW
+    ? newest
+    : undefined;
 }
 
 /** The same tokens again. An access token that was revoked meanwhile stays revoked. */
@@ -68,23 +75,25 @@ function repeatAnswer(
   context: Context,
   client: Client,
   grant: Grant,
-  successor: TokenRow,
+  successor: TokenSet,
   secrets: TokenSecrets,
 ): Issued {
   const accessExpiresAt = context.clock() + accessTokenLife(context);
   const scope = grantedScopes(successor.scope.split(" "), client.scopes).join(" ");
-  updateTokens(context.db, successor, { accessExpiresAt, scope });
-  return { ...secrets, grant, row: { ...successor, accessExpiresAt, scope } };
+  const stored = { ...successor, accessExpiresAt, scope };
+  saveTokens(context.db, grant, stored);
+  return { ...secrets, grant, stored };
 }
 
 /** RFC 6749 §6, with rotation. Reuse is returned, not thrown, so that the revocation is committed. */
 export function refresh(context: Context, request: RefreshRequest, client: Client): Issued | OAuthError {
-  const { row, grant } = findByRefreshToken(context, request.refreshToken, client);
-  const next = { grantId: grant.id, serial: row.serial + 1 };
-  const successor = findTokens(context.db, next);
-  if (successor && !isRetry(context, successor)) return revokeForReuse(context, grant, "refresh token");
+  const { presented, grant } = findByRefreshToken(context, request.refreshToken, client);
+  const next = { grantId: grant.id, serial: presented.serial + 1 };
+  const wasUsed = presented.serial !== grant.tokens?.serial;
+  const successor = lostAnswer(context, grant, presented);
+  if (wasUsed && !successor) return revokeForReuse(context, grant, "refresh token");
 
-  const usableUntil = refreshEnd(client, grant.createdAt, successor ?? row);
+  const usableUntil = refreshEnd(client, grant.createdAt, successor ?? presented);
   if (usableUntil <= context.clock() || next.serial > MAX_REFRESHES) {
     throw new OAuthError("invalid_grant", "The refresh token has expired. Sign in again.");
   }

@@ -56,9 +56,9 @@ export async function answerTokenRequest(
     access_token: issued.accessToken,
     token_type: "Bearer",
     expires_in: inSeconds(accessTokenLife(context)),
-    scope: issued.row.scope,
+    scope: issued.stored.scope,
     refresh_token: issued.refreshToken,
-    id_token: words(issued.row.scope).includes("openid")
+    id_token: words(issued.stored.scope).includes("openid")
       ? await signIdToken(context, client, issued)
       : undefined,
   };

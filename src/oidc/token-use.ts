@@ -6,30 +6,38 @@ import { matchesHash } from "../secrets";
 import { inSeconds } from "../time";
 import { type Client, findClient } from "./client-store";
 import { OAuthError } from "./errors";
-import { deleteGrant, findTokens, findTokensWithOwner, updateTokens } from "./grant-store";
+import { deleteGrant, findHolder, findTokens, saveTokens } from "./grant-store";
 import { grantedScopes } from "./scopes";
 import { locatorOf } from "./token-format";
 import { refreshEnd } from "./tokens";
 
 function findToken({ db }: Context, token: string) {
   const at = locatorOf(token);
-  const row = at && findTokensWithOwner(db, at);
-  if (!at || !row) return undefined;
-  if (matchesHash(token, row.accessHash)) return { kind: "access", at, row } as const;
-  if (matchesHash(token, row.refreshHash)) return { kind: "refresh", at, row } as const;
+  const grant = at && findHolder(db, at.grantId);
+  const stored = grant && findTokens(db, grant, at.serial);
+  if (!stored) return undefined;
+  if (matchesHash(token, stored.accessHash)) return { kind: "access", grant, stored } as const;
+  if (matchesHash(token, stored.refreshHash)) return { kind: "refresh", grant, stored } as const;
 }
 
 /** A token that works now, with what the operator allows its client now. */
 function findActiveToken(context: Context, token: string) {
   const found = findToken(context, token);
-  const client = findClient(context.db, found?.row.clientId);
+  const client = findClient(context.db, found?.grant.clientId);
   if (!found || !client) return undefined;
-  const { kind, at, row } = found;
-  const expiresAt = kind === "access" ? row.accessExpiresAt : refreshEnd(client, row.grantedAt, row);
-  const isRotated = kind === "refresh" && findTokens(context.db, { ...at, serial: at.serial + 1 });
+  const { kind, grant, stored } = found;
+  const expiresAt = kind === "access" ? stored.accessExpiresAt : refreshEnd(client, grant.createdAt, stored);
+  const isRotated = kind === "refresh" && stored.serial !== grant.tokens?.serial;
   if (isRotated || expiresAt <= context.clock()) return undefined;
-  const scopes = grantedScopes(row.scope.split(" "), client.scopes);
-  return { kind, row, expiresAt, scopes, claims: narrowClaims(row.claims, scopes) };
+  const scopes = grantedScopes(stored.scope.split(" "), client.scopes);
+  return {
+    kind,
+    grant,
+    issuedAt: stored.issuedAt,
+    expiresAt,
+    scopes,
+    claims: narrowClaims(grant.claims, scopes),
+  };
 }
 
 /** OpenID Connect Core §5.3 */
@@ -41,7 +49,7 @@ export function userInfo(context: Context, accessToken: string) {
   if (!token.scopes.includes("openid")) {
     throw new OAuthError("insufficient_scope", "UserInfo needs a person's token with the openid scope.");
   }
-  return { sub: token.row.sub, ...token.claims };
+  return { sub: token.grant.sub, ...token.claims };
 }
 
 const mayIntrospect = (caller: Client, clientId: string) =>
@@ -50,8 +58,8 @@ const mayIntrospect = (caller: Client, clientId: string) =>
 /** RFC 7662 §2.2. A token that the caller may not see looks like one that does not exist. */
 export function introspect(context: Context, value: string, caller: Client) {
   const token = findActiveToken(context, value);
-  if (!token || !mayIntrospect(caller, token.row.clientId)) return { active: false };
-  const { sub, clientId, idp, issuedAt } = token.row;
+  if (!token || !mayIntrospect(caller, token.grant.clientId)) return { active: false };
+  const { sub, clientId, idp } = token.grant;
   return {
     active: true,
     iss: settingsOf(context.db).url,
@@ -59,7 +67,7 @@ export function introspect(context: Context, value: string, caller: Client) {
     client_id: clientId,
     scope: token.scopes.join(" "),
     token_type: token.kind === "access" ? "Bearer" : "refresh_token",
-    iat: inSeconds(issuedAt),
+    iat: inSeconds(token.issuedAt),
     exp: inSeconds(token.expiresAt),
     idp: idp ?? undefined,
     ...token.claims,
@@ -70,9 +78,9 @@ export function introspect(context: Context, value: string, caller: Client) {
 export function revoke(context: Context, value: string, caller: Client): void {
   const token = findToken(context, value);
   if (!token) return;
-  if (token.row.clientId !== caller.id) {
+  if (token.grant.clientId !== caller.id) {
     throw new OAuthError("invalid_grant", "The token was issued to another client.");
   }
-  if (token.kind === "refresh") deleteGrant(context.db, token.at.grantId);
-  else updateTokens(context.db, token.at, { accessHash: null });
+  if (token.kind === "refresh") deleteGrant(context.db, token.grant.id);
+  else saveTokens(context.db, token.grant, { ...token.stored, accessHash: null });
 }

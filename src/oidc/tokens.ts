@@ -5,16 +5,21 @@ import { hashSecret } from "../secrets";
 import { DAY, MINUTE } from "../time";
 import type { Client } from "./client-store";
 import { OAuthError } from "./errors";
-import {
-  deleteGrant,
-  type Grant,
-  insertGrant,
-  insertTokens,
-  nextGrantId,
-  type TokenRow,
-} from "./grant-store";
+import { deleteGrant, type Grant, insertGrant, nextGrantId, saveTokens } from "./grant-store";
 import { grantedScopes } from "./scopes";
 import { randomToken } from "./token-format";
+
+/** What is stored of one answer of the token endpoint. */
+export interface TokenSet {
+  serial: number;
+  scope: string;
+  issuedAt: number;
+  /** Null once revoked. */
+  accessHash: string | null;
+  accessExpiresAt: number;
+  refreshHash: string | null;
+  refreshExpiresAt: number;
+}
 
 export interface TokenSecrets {
   accessToken: string;
@@ -23,7 +28,7 @@ export interface TokenSecrets {
 
 export interface Issued extends TokenSecrets {
   grant: Grant;
-  row: TokenRow;
+  stored: TokenSet;
   nonce?: string;
 }
 
@@ -37,7 +42,7 @@ const allowedRefreshEnd = (client: Client, grantedAt: number, issuedAt: number) 
 export const refreshEnd = (
   client: Client,
   grantedAt: number,
-  { issuedAt, refreshExpiresAt }: Pick<TokenRow, "issuedAt" | "refreshExpiresAt">,
+  { issuedAt, refreshExpiresAt }: Pick<TokenSet, "issuedAt" | "refreshExpiresAt">,
 ): number => Math.min(refreshExpiresAt, allowedRefreshEnd(client, grantedAt, issuedAt));
 
 export function issueTokens(
@@ -50,8 +55,7 @@ export function issueTokens(
 ): Issued {
   const now = context.clock();
   const { accessToken, refreshToken } = secrets;
-  const row: TokenRow = {
-    grantId: grant.id,
+  const stored: TokenSet = {
     serial,
     scope: grantedScopes(scopes, client.scopes).join(" "),
     issuedAt: now,
@@ -60,8 +64,8 @@ export function issueTokens(
     refreshHash: refreshToken ? hashSecret(refreshToken) : null,
     refreshExpiresAt: refreshToken ? allowedRefreshEnd(client, grant.createdAt, now) : 0,
   };
-  insertTokens(context.db, row);
-  return { ...secrets, grant, row };
+  saveTokens(context.db, grant, stored);
+  return { ...secrets, grant, stored };
 }
 
 /** RFC 6749 §4.4 */
@@ -81,6 +85,7 @@ export function issueServiceToken(context: Context, client: Client): Issued {
     acr: null,
     codeHash: null,
     codeBinding: null,
+    tokens: null,
     createdAt: now,
     sweepAt: now + accessTokenLife(context),
   };

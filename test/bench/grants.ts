@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { openDatabase } from "../../src/db/database";
-import { findGrant, findTokens, insertGrant, insertTokens } from "../../src/oidc/grant-store";
+import { findGrant, insertGrant } from "../../src/oidc/grant-store";
 import { locatorOf, randomToken } from "../../src/oidc/token-format";
 import { hashSecret, newSecret } from "../../src/secrets";
 import { setUpAppProxy } from "./servers";
@@ -18,20 +18,19 @@ function scattered(items) {
 /** Copies the model's rows through the product's own store functions, each with its own person and secrets. */
 function copyGrant(db, model, count) {
   const at = locatorOf(model.access_token);
-  const [grant, tokens] = [findGrant(db, at.grantId), findTokens(db, at)];
+  const grant = findGrant(db, at.grantId);
   const step = Math.ceil(count / MOST_IN_USE);
   const inUse = [];
   for (let index = 0; index < count; index++) {
     const grantId = grant.id - (count - index) * 1000;
     const [accessToken, refreshToken] = [randomToken({ ...at, grantId }), randomToken({ ...at, grantId })];
     const [sub, person] = [newSecret(), newSecret()];
-    insertGrant(db, { ...grant, id: grantId, sessionId: grant.sessionId + 1 + index, sub, person });
-    insertTokens(db, {
-      ...tokens,
-      grantId,
+    const tokens = {
+      ...grant.tokens,
       accessHash: hashSecret(accessToken),
       refreshHash: hashSecret(refreshToken),
-    });
+    };
+    insertGrant(db, { ...grant, id: grantId, sessionId: grant.sessionId + 1 + index, sub, person, tokens });
     if (index % step === 0) inUse.push({ sub, accessToken, refreshToken });
   }
   return { claims: grant.claims, grants: scattered(inUse) };

@@ -77,9 +77,8 @@ describe("a session", () => {
 });
 
 describe("the sweep", () => {
-  const TABLES = "sign_ins sign_outs seen_messages sessions session_apps grants tokens aliases events".split(
-    " ",
-  );
+  const TABLES =
+    "sign_ins sign_outs seen_messages sessions session_apps grants earlier_tokens aliases events".split(" ");
   const counts = () => Object.fromEntries(TABLES.map((table) => [table, rowsOf(proxy, table).length]));
   const EMPTY = Object.fromEntries(TABLES.map((table) => [table, 0]));
 
@@ -91,7 +90,7 @@ describe("the sweep", () => {
     await new Agent().get(app.logoutUrl({ id_token_hint: (await app.signIn(school)).id_token }));
     await new Agent().get(app.authorizationUrl());
     await app.visit(school);
-    await app.signIn(school);
+    await app.refresh((await app.signIn(school)).refresh_token);
     await service.post("/OIDC/token", { grant_type: "client_credentials" });
     const live = counts();
     expect(live).toMatchObject({
@@ -100,18 +99,24 @@ describe("the sweep", () => {
       seen_messages: 3,
       sessions: 2,
       grants: 3,
-      tokens: 2,
+      earlier_tokens: 1,
     });
 
     await sweepAfter(MINUTE / 2);
     expect(counts()).toEqual(live);
     await sweepAfter(HOUR);
-    expect(counts()).toMatchObject({ sign_outs: 0, seen_messages: 0, sessions: 2, grants: 1, tokens: 1 });
+    expect(counts()).toMatchObject({
+      sign_outs: 0,
+      seen_messages: 0,
+      sessions: 2,
+      grants: 1,
+      earlier_tokens: 1,
+    });
     await sweepAfter(DAY);
     expect(counts()).toMatchObject({ sign_ins: 0, sessions: 1, grants: 1 });
     expect(rowsOf(proxy, "sessions")[0].claims).toBe("{}");
     await sweepAfter(13 * DAY);
-    expect(counts()).toMatchObject({ sessions: 0, session_apps: 0, grants: 0, tokens: 0 });
+    expect(counts()).toMatchObject({ sessions: 0, session_apps: 0, grants: 0, earlier_tokens: 0 });
     await sweepAfter(60 * DAY);
     expect(counts()).toEqual(EMPTY);
   });

@@ -22,10 +22,8 @@ function expireSome({ proxy, grants }) {
   const step = Math.floor(others.length / EXPIRED);
   const ids = JSON.stringify(others.filter((_, index) => index % step === 0).slice(0, EXPIRED));
   const chosen = "(SELECT value FROM json_each(?))";
-  sqlite.run(`UPDATE grants SET sweep_at = 0 WHERE id IN ${chosen}`, [ids]);
-  sqlite.run(`UPDATE tokens SET access_expires_at = 0, refresh_expires_at = 0 WHERE grant_id IN ${chosen}`, [
-    ids,
-  ]);
+  const expired = "json_set(tokens, '$.accessExpiresAt', 0, '$.refreshExpiresAt', 0)";
+  sqlite.run(`UPDATE grants SET sweep_at = 0, tokens = ${expired} WHERE id IN ${chosen}`, [ids]);
 }
 
 /** A server sweeps a second after it starts. */
