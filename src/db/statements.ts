@@ -3,7 +3,7 @@ import type { SQLiteColumn, SQLiteInsertValue, SQLiteTable } from "drizzle-orm/s
 import type { Db } from "./database";
 
 /** Rows that one step of the sweep handles: few enough that no request notices. */
-export const SWEEP_BATCH = 100;
+export const SWEEP_BATCH = 50;
 
 /** Insert values that take every column from the row passed to the prepared statement. */
 export function everyColumn<T extends SQLiteTable>(table: T): SQLiteInsertValue<T> {

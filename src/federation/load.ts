@@ -6,7 +6,7 @@ import { OperatorError, quoted } from "../errors";
 import type { JobContext } from "../jobs/database-jobs";
 import { endAccessThrough } from "../signin/sessions";
 import { isWebUrl } from "../urls";
-import { findIdp, type IdpSettings, saveIdpSettings } from "./directory";
+import { findIdp, type IdpSettings, saveIdpSettings } from "./directory-store";
 import type { ListedIdp } from "./entities";
 import { searchTextOf } from "./names";
 import { type Retrieved, retrieve } from "./retrieve";

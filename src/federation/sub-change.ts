@@ -1,6 +1,6 @@
 import { OperatorError } from "../errors";
 import { attributeNamed } from "../identity/attributes";
-import type { IdpSettings } from "./directory";
+import type { IdpSettings } from "./directory-store";
 
 /** The name that a source of `sub` is read from, as this school sends it. Changing that changes `sub` too. */
 const originOf = ({ subjectSource, attributeNames }: IdpSettings) => [

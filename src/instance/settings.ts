@@ -1,8 +1,8 @@
 import { isIP } from "node:net";
 import { type Db, remembered } from "../db/database";
-import { settings } from "../db/schema";
 import { quoted } from "../errors";
 import { isSecureUrl } from "../urls";
+import { storedSettings, storeSetting } from "./settings-store";
 
 interface Definition<T> {
   help: string;
@@ -118,13 +118,7 @@ export type Settings = { [Key in SettingKey]: ReturnType<(typeof SETTINGS)[Key][
 export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
 
 export const settingsOf = remembered((db): Settings => {
-  const stored = new Map(
-    db.orm
-      .select()
-      .from(settings)
-      .all()
-      .map(({ key, value }) => [key, value]),
-  );
+  const stored = storedSettings(db);
   const read = (key: SettingKey) => SETTINGS[key].read(stored.get(key) ?? SETTINGS[key].fallback);
   return Object.fromEntries(SETTING_KEYS.map((key) => [key, read(key)])) as Settings;
 });
@@ -146,10 +140,5 @@ export function settingProblem(key: string, text: string): string | undefined {
 }
 
 export function saveSetting(db: Db, key: SettingKey, text: string): void {
-  const value = String(SETTINGS[key].read(text.trim()));
-  db.orm
-    .insert(settings)
-    .values({ key, value })
-    .onConflictDoUpdate({ target: settings.key, set: { value } })
-    .run();
+  storeSetting(db, key, String(SETTINGS[key].read(text.trim())));
 }

@@ -1,7 +1,7 @@
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../context";
 import { OperatorError, quoted, refuseProblems } from "../errors";
-import { findIdp } from "../federation/directory";
+import { findIdp } from "../federation/directory-store";
 import { settingsOf } from "../instance/settings";
 import { type Client, deleteClient, findClient, listClients, saveClient } from "../oidc/client-store";
 import { clientProblems, sectorOf } from "../oidc/clients";

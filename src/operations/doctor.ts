@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Context } from "../context";
 import { messageOf, shellWord } from "../errors";
-import { countSchools, type Idp, listIdps } from "../federation/directory";
+import { countSchools, type Idp, listIdps } from "../federation/directory-store";
 import { listSources, type Source } from "../federation/source-store";
 import { keyPairsFor, oidcSigningKey } from "../instance/key-store";
 import { settingsOf } from "../instance/settings";

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../context";
 import { OperatorError, quoted, refuseProblems } from "../errors";
-import { countSchools, findIdp } from "../federation/directory";
+import { countSchools, findIdp } from "../federation/directory-store";
 import { readSignerCertificates } from "../federation/file-kind";
 import { refresh } from "../federation/refresh";
 import { deleteSource, listSources, type Source } from "../federation/source-store";

@@ -1,6 +1,6 @@
 import { findEvents } from "../audit/store";
 import type { Context } from "../context";
-import { countSchools, listIdpSettings } from "../federation/directory";
+import { countSchools, listIdpSettings } from "../federation/directory-store";
 import { listClients } from "../oidc/client-store";
 
 /** How far the operator has come towards a first real sign-in. */

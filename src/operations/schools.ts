@@ -10,7 +10,7 @@ import {
   type SchoolFilter,
   saveIdpSettings,
   statusOf,
-} from "../federation/directory";
+} from "../federation/directory-store";
 import { nameIn } from "../federation/names";
 import { deleteSource, findSource } from "../federation/source-store";
 import { checkKeepsSub } from "../federation/sub-change";

@@ -1,6 +1,6 @@
 import type { Context } from "../context";
 import { OperatorError, refuseProblems } from "../errors";
-import { listIdpSettings } from "../federation/directory";
+import { listIdpSettings } from "../federation/directory-store";
 import type { SubjectSource } from "../identity/subject";
 import {
   type SettingKey,

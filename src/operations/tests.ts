@@ -1,6 +1,6 @@
 import type { Static } from "@sinclair/typebox";
 import { OperatorError } from "../errors";
-import { statusOf } from "../federation/directory";
+import { statusOf } from "../federation/directory-store";
 import type { TestReport } from "../signin/test-report";
 import { openTest, type TestReports } from "../signin/test-sign-in";
 import type { Operator } from "./operator";

@@ -2,7 +2,7 @@ import type { Static } from "@sinclair/typebox";
 import { deleteEventsOf, findEvents } from "../audit/store";
 import type { Context } from "../context";
 import { messageOf, OperatorError } from "../errors";
-import { findIdp } from "../federation/directory";
+import { findIdp } from "../federation/directory-store";
 import { aliasOf } from "../identity/subject";
 import { hashKey } from "../instance/key-store";
 import { runApart } from "../jobs/run-apart";

@@ -1,6 +1,6 @@
 import type { Context } from "../context";
 import { shellWord } from "../errors";
-import { countSchools, type Idp } from "../federation/directory";
+import { countSchools, type Idp } from "../federation/directory-store";
 import { listSources } from "../federation/source-store";
 import { settingsOf } from "../instance/settings";
 import { type Client, listClients } from "../oidc/client-store";

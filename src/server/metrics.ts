@@ -1,5 +1,5 @@
 import type { Context } from "../context";
-import { countSchools } from "../federation/directory";
+import { countSchools } from "../federation/directory-store";
 import { listSources } from "../federation/source-store";
 import type { Log } from "../log";
 import { inSeconds } from "../time";

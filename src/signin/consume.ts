@@ -1,4 +1,4 @@
-import { type Idp, saveIdpSettings, signerOf } from "../federation/directory";
+import { type Idp, saveIdpSettings, signerOf } from "../federation/directory-store";
 import { BadRequest } from "../http/errors";
 import { pick, readForm } from "../http/parameters";
 import { seeOther } from "../http/responses";

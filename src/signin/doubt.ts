@@ -1,6 +1,6 @@
 // When a browser's session may be someone else's than the person at the screen. Even a web app then gets
 // "Is this you?" first, and prompt=none fails.
-import type { Idp } from "../federation/directory";
+import type { Idp } from "../federation/directory-store";
 import type { AuthorizationRequest } from "../oidc/authorization-request";
 import { browserSession } from "./sessions";
 import { COOKIES, type Visit } from "./visit";

@@ -1,5 +1,5 @@
 import { quoted } from "../errors";
-import type { Idp } from "../federation/directory";
+import type { Idp } from "../federation/directory-store";
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { authorizationResponse } from "../oidc/authorization-request";

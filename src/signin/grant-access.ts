@@ -1,7 +1,7 @@
 // The end of every sign-in: a session becomes a code, and the browser is taken to the app.
 import { recordEvent } from "../audit/events";
 import type { Context } from "../context";
-import type { Idp } from "../federation/directory";
+import type { Idp } from "../federation/directory-store";
 import { nameIn } from "../federation/names";
 import { seeOther } from "../http/responses";
 import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";

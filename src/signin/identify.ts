@@ -1,7 +1,7 @@
 import type { Context } from "../context";
 import type { Db } from "../db/database";
 import { quoted } from "../errors";
-import { attributePolicyOf, type Idp } from "../federation/directory";
+import { attributePolicyOf, type Idp } from "../federation/directory-store";
 import {
   DROP_REASONS,
   type DroppedValues,

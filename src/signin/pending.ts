@@ -1,7 +1,7 @@
 // A sign-in in progress. Its stages: choosing a school, asked the IdP, answered by it, finished.
 import type { Context } from "../context";
 import { quoted } from "../errors";
-import { findTrustedIdp, type Idp } from "../federation/directory";
+import { findTrustedIdp, type Idp } from "../federation/directory-store";
 import { type AuthorizationRequest, authorizationResponse } from "../oidc/authorization-request";
 import { type Client, findClient } from "../oidc/client-store";
 import { mayUseIdp } from "../oidc/clients";

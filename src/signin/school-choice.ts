@@ -1,4 +1,4 @@
-import { findSchools, type Idp, type School, type SchoolFilter } from "../federation/directory";
+import { findSchools, type Idp, type School, type SchoolFilter } from "../federation/directory-store";
 import { fold, hostOf, nameIn } from "../federation/names";
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";

@@ -3,7 +3,7 @@
 import type { Static } from "@sinclair/typebox";
 import { recordEvent } from "../audit/events";
 import type { Context } from "../context";
-import { findTrustedIdp } from "../federation/directory";
+import { findTrustedIdp } from "../federation/directory-store";
 import { reportFault } from "../http/faults";
 import { pick, readQueryOrForm, words } from "../http/parameters";
 import { seeOther } from "../http/responses";

@@ -1,6 +1,6 @@
 // SAML single logout: the school's own request, and its answer to ours.
 import { quoted } from "../errors";
-import { findTrustedIdp, type Idp, signerOf } from "../federation/directory";
+import { findTrustedIdp, type Idp, signerOf } from "../federation/directory-store";
 import { BadRequest } from "../http/errors";
 import { pick, rawQuery, readForm } from "../http/parameters";
 import { findClient } from "../oidc/client-store";

@@ -1,7 +1,7 @@
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../context";
 import { quoted } from "../errors";
-import { attributePolicyOf, type Idp } from "../federation/directory";
+import { attributePolicyOf, type Idp } from "../federation/directory-store";
 import { DROP_REASONS, type ReadAttributes, resolveName } from "../identity/attributes";
 import { claimRulesFor, claimsFrom } from "../identity/claims";
 import { personId, type Subject } from "../identity/subject";

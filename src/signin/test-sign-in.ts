@@ -1,7 +1,7 @@
 // The operator's test: a real round through a school's IdP that issues nothing and fixes nothing.
 import { recordEvent } from "../audit/events";
 import type { Context } from "../context";
-import { type Idp, saveIdpSettings } from "../federation/directory";
+import { type Idp, saveIdpSettings } from "../federation/directory-store";
 import { pick, readQuery } from "../http/parameters";
 import { seeOther } from "../http/responses";
 import { publicUrlOf } from "../instance/settings";

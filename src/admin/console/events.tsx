@@ -1,5 +1,5 @@
 import { t } from "elysia";
-import { findIdp } from "../../federation/directory";
+import { findIdp } from "../../federation/directory-store";
 import { optionalText } from "../../http/documentation";
 import { settingsOf } from "../../instance/settings";
 import { findClient } from "../../oidc/client-store";

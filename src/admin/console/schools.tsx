@@ -1,5 +1,5 @@
 import { t } from "elysia";
-import { countSchools } from "../../federation/directory";
+import { countSchools } from "../../federation/directory-store";
 import { optionalText } from "../../http/documentation";
 import { settingsOf } from "../../instance/settings";
 import { listFederations } from "../../operations/federations";
