@@ -6,6 +6,7 @@ import { messageOf, OperatorError } from "../errors";
 import { SECOND } from "../time";
 import { checkFormat, migrate } from "./migrations";
 import { createOrm } from "./orm";
+import { SharedReads } from "./shared-reads";
 import { WriteQueue } from "./write-queue";
 
 export const databaseFile = (dataDir: string): string => join(resolve(dataDir), "appproxy.db");
@@ -16,6 +17,7 @@ export const PATIENCE = { request: 3 * SECOND, command: 30 * SECOND };
 export class Db {
   readonly orm: BunSQLiteDatabase;
   private readonly writes: WriteQueue;
+  private readonly reads: SharedReads;
   private readonly memory = new Map<unknown, unknown>();
   private readonly dataVersion;
   private rememberedVersion: unknown;
@@ -28,6 +30,7 @@ export class Db {
     this.orm = createOrm(sqlite);
     // The process that held the lock may have changed what is remembered here.
     this.writes = new WriteQueue(sqlite, patience, () => this.noticeOutsideChanges());
+    this.reads = new SharedReads(sqlite, () => this.noticeOutsideChanges());
     this.dataVersion = sqlite.prepare("PRAGMA data_version");
   }
 
@@ -63,7 +66,12 @@ export class Db {
     this.writes.afterCommit(effect);
   }
 
-  /** Forgets what is remembered if another process has written. Call it before each request or task. */
+  /** Await it before each request. It notices outside changes, once for all requests that arrive together. */
+  beginReading(): Promise<void> {
+    return this.reads.join();
+  }
+
+  /** Forgets what is remembered if another process has written. Call it before each task. */
   noticeOutsideChanges(): void {
     const version = this.dataVersion.values()[0]?.[0];
     if (version !== this.rememberedVersion) this.memory.clear();

@@ -79,7 +79,7 @@ export function startServer(context: Context, options: ServerOptions): RunningSe
 
   async function answer(received: Request): Promise<Response> {
     try {
-      db.noticeOutsideChanges();
+      await db.beginReading();
       const { basePath, isHttps } = publicAddress(db);
       const request = withoutBasePath(received, basePath);
       if (request !== received) originals.set(request, received);

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { join } from "node:path";
+import { repeat } from "../bench/load";
 import { answerIn } from "../support/app";
 import { School } from "../support/school";
 import { scratchDir } from "../support/scratch";
@@ -97,4 +98,30 @@ test("commands run beside a busy server, take effect at once, and fail no reques
   await Promise.all([running, times(8, keepBusy)]);
   expect(rounds).toBeGreaterThanOrEqual(8);
   expect(proxy.log().filter(({ level }) => level === "error")).toBeEmpty();
+});
+
+test("among a flood of reads, none sent after a sign-out sees the token", async () => {
+  const stayer = await site.signIn("stayer");
+  const leaver = await site.signIn("goer");
+  const statusOf = async (connection, { access_token }) =>
+    (await connection.get("/OIDC/userinfo", `authorization: Bearer ${access_token}\r\n`)).status;
+  const statusesAfter = [];
+  let isSignedOut = false;
+
+  const flood = repeat(
+    proxy,
+    32,
+    () => statusesAfter.length < 200,
+    async (connection) => {
+      const isSentAfter = isSignedOut;
+      const status = await statusOf(connection, leaver);
+      if (isSentAfter) statusesAfter.push(status);
+      expect(await statusOf(connection, stayer)).toBe(200);
+    },
+  );
+  const signOut = proxy.json("user", "sign-out", `goer@${site.school.domain}`).finally(() => {
+    isSignedOut = true;
+  });
+  await Promise.all([flood, signOut]);
+  expect(new Set(statusesAfter)).toEqual(new Set([401]));
 });
