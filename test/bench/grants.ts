@@ -33,7 +33,8 @@ function copyGrant(db, model, count) {
     insertGrant(db, { ...grant, id: grantId, sessionId: grant.sessionId + 1 + index, sub, person, tokens });
     if (index % step === 0) inUse.push({ sub, accessToken, refreshToken });
   }
-  return { claims: grant.claims, grants: scattered(inUse) };
+  // Copied, so that they lie in memory in the order of use. Otherwise the load generator too slows with their number.
+  return { claims: grant.claims, grants: JSON.parse(JSON.stringify(scattered(inUse))) };
 }
 
 /** A stopped AppProxy whose database has that many copies of one real sign-in's grant. */
