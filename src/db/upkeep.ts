@@ -41,8 +41,15 @@ export function backUp(db: Db, file: string): void {
 export function compact({ sqlite }: Db): void {
   sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
   sqlite.run("VACUUM");
-  const [wasBlocked] = sqlite.query("PRAGMA wal_checkpoint(TRUNCATE)").values()[0] ?? [];
-  if (wasBlocked) throw new Unavailable("Another program is reading the database. Close it and try again.");
+  // SQLite waits for readers and writers, but gives up at once if another connection is making a checkpoint.
+  const giveUpAt = performance.now() + PATIENCE.command;
+  const isBlocked = () => sqlite.query("PRAGMA wal_checkpoint(TRUNCATE)").values()[0]?.[0] !== 0;
+  while (isBlocked()) {
+    if (performance.now() > giveUpAt) {
+      throw new Unavailable("Another program is reading the database. Close it and try again.");
+    }
+    Bun.sleepSync(10);
+  }
 }
 
 /**

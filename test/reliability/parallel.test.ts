@@ -1,3 +1,4 @@
+import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { repeat } from "../bench/load";
@@ -124,4 +125,27 @@ test("among a flood of reads, none sent after a sign-out sees the token", async 
   });
   await Promise.all([flood, signOut]);
   expect(new Set(statusesAfter)).toEqual(new Set([401]));
+});
+
+test("erasing waits for another connection's checkpoint", async () => {
+  using other = new Database(proxy.database);
+  let isErasing = true;
+  const keepCheckpointing = async () => {
+    while (isErasing) {
+      other.run("PRAGMA wal_checkpoint(PASSIVE)");
+      await new Promise(setImmediate);
+    }
+  };
+  const eraseSeveral = async () => {
+    for (let index = 0; index < 8; index++) {
+      await site.signIn(`erased${index}`);
+      expect((await proxy.json("user", "erase", `erased${index}@${site.school.domain}`)).people).toBe(1);
+    }
+  };
+  await Promise.all([
+    keepCheckpointing(),
+    eraseSeveral().finally(() => {
+      isErasing = false;
+    }),
+  ]);
 });
