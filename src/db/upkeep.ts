@@ -38,13 +38,12 @@ export function backUp(db: Db, file: string): void {
 }
 
 /** Rewrites the file and empties its journal, so that no trace of a deleted row is left in either. */
-export function compact({ sqlite }: Db): void {
-  sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
-  sqlite.run("VACUUM");
+export function compact(db: Db): void {
+  db.sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
+  db.sqlite.run("VACUUM");
   // SQLite waits for readers and writers, but gives up at once if another connection is making a checkpoint.
   const giveUpAt = performance.now() + PATIENCE.command;
-  const isBlocked = () => sqlite.query("PRAGMA wal_checkpoint(TRUNCATE)").values()[0]?.[0] !== 0;
-  while (isBlocked()) {
+  while (!emptyJournal(db)) {
     if (performance.now() > giveUpAt) {
       throw new Unavailable("Another program is reading the database. Close it and try again.");
     }
@@ -56,13 +55,13 @@ export function compact({ sqlite }: Db): void {
  * For work that may write tens of megabytes. Whoever next commits would have to move all that from the journal
  * to the main file, and that could be the server, between two requests. So this connection does it, at once.
  */
-export async function tidyingUpAfter<T>({ sqlite }: Db, work: () => Promise<T>): Promise<T> {
-  sqlite.run("PRAGMA wal_autocheckpoint = 0");
+export async function tidyingUpAfter<T>(db: Db, work: () => Promise<T>): Promise<T> {
+  db.sqlite.run("PRAGMA wal_autocheckpoint = 0");
   const result = await work();
   try {
     // Writers wait while this waits for readers, so it gives up well before they do.
-    sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.request / 6}`);
-    sqlite.run("PRAGMA wal_checkpoint(TRUNCATE)");
+    db.sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.request / 6}`);
+    emptyJournal(db);
   } catch {
     // The work is committed all the same, and a later checkpoint moves it.
   }
@@ -82,7 +81,11 @@ export function integrityProblems(sqlite: Database): string[] {
   }
 }
 
-/** Earlier versions of deleted rows stay in the journal until this. It gives up at once if the file is in use. */
-export function emptyJournal({ sqlite }: Db): void {
-  sqlite.run("PRAGMA wal_checkpoint(TRUNCATE)");
+/**
+ * Earlier versions of deleted rows stay in the journal until this. False if the file stays in use past the
+ * connection's busy timeout, which on the server is at once.
+ */
+export function emptyJournal({ sqlite }: Db): boolean {
+  const [wasBlocked] = sqlite.query("PRAGMA wal_checkpoint(TRUNCATE)").values()[0] ?? [];
+  return wasBlocked === 0;
 }
