@@ -2,10 +2,13 @@ import type { Database } from "bun:sqlite";
 import { rmSync, writeFileSync } from "node:fs";
 import initial from "../../drizzle/0000_initial.sql" with { type: "text" };
 import appsAccessAndOperations from "../../drizzle/0001_apps_access_and_operations.sql" with { type: "text" };
+import peopleBrowsersAndRecovery from "../../drizzle/0002_people_browsers_and_recovery.sql" with {
+  type: "text",
+};
 import { OperatorError } from "../errors";
 
 /** In order. A database's `user_version` is how many of them it has had. Never edit a released one. */
-export const MIGRATIONS = [initial, appsAccessAndOperations];
+export const MIGRATIONS = [initial, appsAccessAndOperations, peopleBrowsersAndRecovery];
 
 /** "AppP", which marks a SQLite file as ours. */
 const APPLICATION_ID = 0x41707050;

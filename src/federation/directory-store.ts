@@ -37,6 +37,7 @@ export const DEFAULT_IDP_SETTINGS: IdpSettings = {
   assuranceAttribute: false,
   formerEntityId: null,
   replacedBy: null,
+  signOutUrl: null,
 };
 
 export interface School {

@@ -86,4 +86,6 @@ export const idpSettings = sqliteTable("idp_settings", {
   formerEntityId: text(),
   /** The IdP that took over its people. While this is set, it signs nobody in. */
   replacedBy: text(),
+  /** Where a person signs out at a school that has no single logout. */
+  signOutUrl: text(),
 });

@@ -1,0 +1,1 @@
+ALTER TABLE `idp_settings` ADD `sign_out_url` text;
