@@ -1,12 +1,12 @@
 // What the pupils' pages ask for by themselves.
 import { Elysia, t } from "elysia";
+import { COOKIES, Visit } from "../browser/visit";
 import { documented, mediaResponse, pageResponse, text } from "../http/documentation";
 import { NO_STORE } from "../http/responses";
 import { findLogoFile } from "../oidc/logos/store";
 import { firstKnownLanguage, LANGUAGES } from "../pages/language";
 import { problemPage } from "../pages/problem";
 import { PATHS } from "../paths";
-import { COOKIES, Visit } from "../sessions/visit";
 import { DAY } from "../time";
 import type { Services } from "./services";
 

@@ -1,9 +1,9 @@
 import { Elysia, t } from "elysia";
+import { Visit } from "../browser/visit";
 import { documented, jsonResponse, pageResponse, retryLater } from "../http/documentation";
 import { RETRY_AFTER } from "../http/errors";
 import { json } from "../http/responses";
 import { problemPage } from "../pages/problem";
-import { Visit } from "../sessions/visit";
 import { launchableApps } from "../signin/launch-links";
 import { homePage } from "./home-page";
 import type { Services } from "./services";

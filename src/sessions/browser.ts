@@ -1,8 +1,9 @@
 // The cookies that tie a session to a browser.
+
+import { COOKIES, type Visit } from "../browser/visit";
 import { hashSecret, randomText } from "../secrets";
 import { DAY } from "../time";
 import { findSessionByCookie, type Session } from "./session-store";
-import { COOKIES, type Visit } from "./visit";
 
 /** As long as the IdPs that remember longest keep someone signed in. */
 export const SCHOOL_MEMORY = 90 * DAY;

@@ -1,8 +1,9 @@
 // A mark says that a school may still remember someone who has left this browser. Each is a cookie that
 // outlives a restart, and holds only salted hashes of the school and the person.
+
+import { COOKIES, type Visit } from "../browser/visit";
 import { keyedHash, randomText } from "../secrets";
 import { lastSession, SCHOOL_MEMORY, traceOf } from "./browser";
-import { COOKIES, type Visit } from "./visit";
 
 /** What is not known may be any school, or anyone. */
 export interface Departure {

@@ -1,3 +1,6 @@
+import { blameApp, reportFailure } from "../browser/problem";
+import { repeatWithCookies } from "../browser/step";
+import { COOKIES } from "../browser/visit";
 import { quoted } from "../errors";
 import { readWithIdToken, words } from "../http/parameters";
 import { type AuthorizationRequest, checkAuthorizationRequest, identifyApp } from "../oidc/authorize/request";
@@ -8,9 +11,6 @@ import { sendUnseen } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { newSecret } from "../secrets";
 import { browserSession } from "../sessions/browser";
-import { repeatWithCookies } from "../sessions/browser-step";
-import { blameApp, reportFailure } from "../sessions/problem";
-import { COOKIES } from "../sessions/visit";
 import { isExpectedPerson } from "./decision/candidate";
 import { proceed } from "./decision/proceed";
 import { withNewLogin } from "./decision/requirements";

@@ -1,13 +1,14 @@
 // What the person can press on our own pages: Yes, No, and Continue.
+
+import { Problem } from "../browser/problem";
+import type { Visit } from "../browser/visit";
 import { BadRequest } from "../http/errors";
 import { pick, readForm, readQuery } from "../http/parameters";
 import { replaceUnusedCode } from "../oidc/tokens/codes";
 import { deleteUnusedCodesOf, findGrant } from "../oidc/tokens/grant-store";
 import { forgetSession, lastSession } from "../sessions/browser";
 import { browserState, mark, unseenDeparture } from "../sessions/marks";
-import { Problem } from "../sessions/problem";
 import { closeSession, unclosedSession } from "../sessions/sessions";
-import type { Visit } from "../sessions/visit";
 import { takeToApp } from "./decision/issue";
 import { proceed } from "./decision/proceed";
 import { withNewLogin } from "./decision/requirements";

@@ -1,11 +1,11 @@
 // An administrator's sign-in. It is always forced, uses no pupil session and makes none.
 
+import { Problem } from "../browser/problem";
 import type { Idp } from "../federation/directory-store";
 import { pick, readQuery } from "../http/parameters";
 import { PATHS } from "../paths";
 import { newMessageId } from "../saml/requests";
 import { newSecret } from "../secrets";
-import { Problem } from "../sessions/problem";
 import { wasEndedAtSchool } from "../sessions/school-logouts";
 import {
   advance,

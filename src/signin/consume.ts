@@ -1,5 +1,6 @@
 import { recordEvent } from "../audit/events";
 import { noteSuccess } from "../audit/outcomes/outcomes";
+import { Problem } from "../browser/problem";
 import { saveIdpSettings } from "../federation/directory-store";
 import { BadRequest } from "../http/errors";
 import { pick, readForm } from "../http/parameters";
@@ -14,7 +15,6 @@ import { Rejection } from "../saml/rejection";
 import { acceptOnce } from "../saml/store";
 import type { Assertion } from "../saml/types";
 import { hashSecret, newSecret } from "../secrets";
-import { Problem } from "../sessions/problem";
 import { checkAnswer, noteClockOffset } from "./check-answer";
 import { CONSOLE_RETURN } from "./console-sign-in";
 import { describeDropped, identify } from "./identify";

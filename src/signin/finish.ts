@@ -1,8 +1,9 @@
 // The steps at which the browser comes back: from the picker, and from the school.
+
+import { reportFailure } from "../browser/problem";
 import { quoted } from "../errors";
 import { pick, readQuery } from "../http/parameters";
 import { OAuthError } from "../oidc/errors";
-import { reportFailure } from "../sessions/problem";
 import { answerStillStands } from "./confirm";
 import { chooseForConsole } from "./console-sign-in";
 import { proceed } from "./decision/proceed";

@@ -1,3 +1,4 @@
+import { Problem } from "../browser/problem";
 import type { Context } from "../context";
 import { quoted } from "../errors";
 import { attributePolicyOf, type Idp, realmOf } from "../federation/directory-store";
@@ -15,7 +16,6 @@ import { hashKey } from "../instance/key-store";
 import { settingsOf } from "../instance/settings";
 import type { Assertion } from "../saml/types";
 import { nameIdHashOf } from "../sessions/identifiers";
-import { Problem } from "../sessions/problem";
 import type { Identity } from "../sessions/sessions";
 import { HOUR, inSeconds, SECOND } from "../time";
 import type { Question } from "./pending";

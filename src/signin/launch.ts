@@ -1,11 +1,12 @@
 // Links for school portals, which cannot start a sign-in themselves (OpenID Connect Core §4).
+
+import { Problem } from "../browser/problem";
+import { COOKIES, type Visit } from "../browser/visit";
 import { quoted } from "../errors";
 import { idInPath, pick, readQuery } from "../http/parameters";
 import { type Client, findClient } from "../oidc/clients/client-store";
 import { handOff } from "../pages/hand-off";
 import { PATHS } from "../paths";
-import { Problem } from "../sessions/problem";
-import { COOKIES, type Visit } from "../sessions/visit";
 import { MINUTE } from "../time";
 import { appendQuery } from "../urls";
 import { requireIdp, usableIdp } from "./pending";

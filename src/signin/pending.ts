@@ -1,6 +1,8 @@
 // A sign-in in progress. Its stages: choosing a school, asked the IdP, answered by it, confirming with the
 // person, and then refused or finished.
 
+import { Problem } from "../browser/problem";
+import type { Visit } from "../browser/visit";
 import type { Context } from "../context";
 import { quoted } from "../errors";
 import { findTrustedIdp, type Idp } from "../federation/directory-store";
@@ -13,9 +15,7 @@ import { OAuthError } from "../oidc/errors";
 import type { AuthnRequest } from "../saml/requests";
 import type { Assertion } from "../saml/types";
 import { hashSecret, matchesHash } from "../secrets";
-import { Problem } from "../sessions/problem";
 import type { Identity } from "../sessions/sessions";
-import type { Visit } from "../sessions/visit";
 import { DAY, MINUTE } from "../time";
 import { appendQuery } from "../urls";
 import { findSignIn, insertSignIn, replaceSignIn, type SignInRow } from "./pending-store";

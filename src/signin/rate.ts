@@ -1,4 +1,4 @@
-import { Problem } from "../sessions/problem";
+import { Problem } from "../browser/problem";
 import type { SignInVisit } from "./services";
 
 /** `cost` is how many KB the waiting sign-in will take. */

@@ -1,4 +1,5 @@
 import { t } from "elysia";
+import { errorPages } from "../browser/step";
 import {
   mediaResponse,
   optionalText,
@@ -9,7 +10,6 @@ import {
   text,
 } from "../http/documentation";
 import { AuthorizationParameters } from "../oidc/schemas";
-import { errorPages } from "../sessions/browser-step";
 
 const signin = text("The handle of the sign-in.");
 

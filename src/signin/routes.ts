@@ -1,7 +1,7 @@
 import { Elysia } from "elysia";
+import { browserSteps } from "../browser/step";
 import { byPost, documented } from "../http/documentation";
 import { PATHS } from "../paths";
-import { browserSteps } from "../sessions/browser-step";
 import { authorize } from "./authorize";
 import { confirmPerson, continueLate, switchPerson } from "./confirm";
 import { consumeResponse } from "./consume";

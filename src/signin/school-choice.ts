@@ -1,3 +1,5 @@
+import { Problem } from "../browser/problem";
+import { COOKIES, type Visit } from "../browser/visit";
 import {
   findSchools,
   type Idp,
@@ -11,8 +13,6 @@ import type { Client } from "../oidc/clients/client-store";
 import { deliver } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { sendAuthnRequest } from "../saml/requests";
-import { Problem } from "../sessions/problem";
-import { COOKIES, type Visit } from "../sessions/visit";
 import { appendQuery } from "../urls";
 import { type Choice, pickerPage } from "./pages/picker";
 import { type Question, stepUrl, usableIdp } from "./pending";

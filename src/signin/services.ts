@@ -1,6 +1,6 @@
+import type { BrowserServices, Visit } from "../browser/visit";
 import type { Refetching } from "../federation/current-keys";
 import type { SamlChecker } from "../saml/checker";
-import type { BrowserServices, Visit } from "../sessions/visit";
 import type { TestReports } from "./test/test-sign-in";
 
 export interface SignInServices extends BrowserServices, Refetching {

@@ -1,7 +1,7 @@
 import { t } from "elysia";
+import { errorPages } from "../browser/step";
 import { optionalText, pageResponse, type RouteDoc, redirectResponse } from "../http/documentation";
 import { LogoutParameters } from "../oidc/schemas";
-import { errorPages } from "../sessions/browser-step";
 
 export const SloParameters = t.Object({
   SAMLRequest: optionalText("A signed LogoutRequest."),

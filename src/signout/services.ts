@@ -1,6 +1,6 @@
+import type { BrowserServices, Visit } from "../browser/visit";
 import type { Refetching } from "../federation/current-keys";
 import type { SamlChecker } from "../saml/checker";
-import type { BrowserServices, Visit } from "../sessions/visit";
 
 export interface SignOutServices extends BrowserServices, Refetching {
   readonly saml: SamlChecker;

@@ -1,5 +1,8 @@
 // Signing out from an app (RP-Initiated Logout), and on to the school where it supports that.
 import type { Static } from "@sinclair/typebox";
+import { reportFailure } from "../browser/problem";
+import { repeatWithCookies } from "../browser/step";
+import { COOKIES, type Visit } from "../browser/visit";
 import { findTrustedIdp } from "../federation/directory-store";
 import { pick, readWithIdToken, words } from "../http/parameters";
 import { isTransient } from "../identity/subject";
@@ -11,11 +14,8 @@ import { PATHS } from "../paths";
 import { newMessageId, sendLogoutRequest } from "../saml/requests";
 import { hashSecret, keyedHash, matchesHash, newSecret } from "../secrets";
 import { forgetSession, lastSession, traceOf } from "../sessions/browser";
-import { repeatWithCookies } from "../sessions/browser-step";
 import { mark, markUntilAnswered, unseenDeparture } from "../sessions/marks";
-import { reportFailure } from "../sessions/problem";
 import { findSessionBySid, type Session } from "../sessions/session-store";
-import { COOKIES, type Visit } from "../sessions/visit";
 import { MINUTE } from "../time";
 import { endSessions, tellApps } from "./end-sessions";
 import {

@@ -1,6 +1,7 @@
 // SAML single logout: the school's own request, and its answer to ours.
 
 import { recordEvent } from "../audit/events";
+import { Problem, reportFailure } from "../browser/problem";
 import type { Context } from "../context";
 import { quoted } from "../errors";
 import { withCurrentKeys } from "../federation/current-keys";
@@ -21,7 +22,6 @@ import { acceptOnce } from "../saml/store";
 import { hashSecret } from "../secrets";
 import { nameIdHashOf } from "../sessions/identifiers";
 import { unmarkAnswered } from "../sessions/marks";
-import { Problem, reportFailure } from "../sessions/problem";
 import { insertSchoolLogout } from "../sessions/school-logout-store";
 import { sessionsEndedBy } from "../sessions/school-logouts";
 import type { SessionApp } from "../sessions/session-store";

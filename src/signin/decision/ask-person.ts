@@ -1,3 +1,4 @@
+import type { Visit } from "../../browser/visit";
 import type { Db } from "../../db/database";
 import { nameIn } from "../../federation/names";
 import { isAskedFor } from "../../identity/access/allowance";
@@ -9,7 +10,6 @@ import { askedInAnyPlace } from "../../oidc/tokens/released-claims";
 import { PATHS } from "../../paths";
 import { hashSecret, newSecret } from "../../secrets";
 import { browserState } from "../../sessions/marks";
-import type { Visit } from "../../sessions/visit";
 import { type QuestionPage, questionPage } from "../pages/question";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE } from "../pending";
 import { type Claimant, labelOf } from "./candidate";

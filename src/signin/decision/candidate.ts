@@ -1,4 +1,7 @@
 // Looks up everything that the decision needs to know about a session or a school's answer.
+
+import { Problem } from "../../browser/problem";
+import type { Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { type Idp, realmOf } from "../../federation/directory-store";
 import { admits } from "../../identity/access/admission";
@@ -10,11 +13,9 @@ import { type Arrival, isBlocked } from "../../sessions/blocks/store";
 import { browserSession, lastSession } from "../../sessions/browser";
 import { subFor } from "../../sessions/identifiers";
 import { browserState, marksAt } from "../../sessions/marks";
-import { Problem } from "../../sessions/problem";
 import { wasEndedAtSchool } from "../../sessions/school-logouts";
 import type { Session } from "../../sessions/session-store";
 import { holdsTokens, type Identity } from "../../sessions/sessions";
-import type { Visit } from "../../sessions/visit";
 import { type NewOrOpenSignIn, requireIdp, usableIdp, type Vouched } from "../pending";
 import type { Candidate } from "./decision";
 

@@ -1,4 +1,5 @@
 import { recordEvent } from "../../audit/events";
+import type { Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { seeOther } from "../../http/responses";
 import { authorizationResponse } from "../../oidc/authorize/response";
@@ -12,7 +13,6 @@ import { subFor } from "../../sessions/identifiers";
 import { clearMarksAt, mark, unseenDeparture } from "../../sessions/marks";
 import { joinApp, type Session, updateSession } from "../../sessions/session-store";
 import { openSession } from "../../sessions/sessions";
-import type { Visit } from "../../sessions/visit";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { type Claimant, contextsOf } from "./candidate";
 import type { News, Respond } from "./proceed";

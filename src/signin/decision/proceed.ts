@@ -1,8 +1,8 @@
+import { Problem } from "../../browser/problem";
 import type { Idp } from "../../federation/directory-store";
 import { findClient } from "../../oidc/clients/client-store";
 import { lastSession } from "../../sessions/browser";
 import { marksAt } from "../../sessions/marks";
-import { Problem } from "../../sessions/problem";
 import { closeSession } from "../../sessions/sessions";
 import { type NewOrOpenSignIn, requireIdp, type Vouched } from "../pending";
 import type { SignInVisit } from "../services";

@@ -1,11 +1,11 @@
+import { Problem } from "../../browser/problem";
+import type { Visit } from "../../browser/visit";
 import { quoted } from "../../errors";
 import { authorizationResponse } from "../../oidc/authorize/response";
 import { OAuthError } from "../../oidc/errors";
 import { handOff, sendUnseen } from "../../pages/hand-off";
 import { PATHS } from "../../paths";
 import { blockPerson } from "../../sessions/blocks/store";
-import { Problem } from "../../sessions/problem";
-import type { Visit } from "../../sessions/visit";
 import { isoTime } from "../../time";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { arrivalOf, type Claimant, labelOf } from "./candidate";

@@ -1,3 +1,4 @@
+import { Problem } from "../../browser/problem";
 import type { Context } from "../../context";
 import type { Db } from "../../db/database";
 import { quoted } from "../../errors";
@@ -9,7 +10,6 @@ import { listOwnClaims } from "../../oidc/own-claims/store";
 import { CHECKS, Rejection } from "../../saml/rejection";
 import type { ResponseOutcome } from "../../saml/response";
 import type { Assertion } from "../../saml/types";
-import { Problem } from "../../sessions/problem";
 import { isoTime } from "../../time";
 import { attributesOf, identify, personOf } from "../identify";
 import type { Question } from "../pending";

@@ -2,6 +2,8 @@
 
 import { recordEvent } from "../../audit/events";
 import { noteSuccess } from "../../audit/outcomes/outcomes";
+import { Problem } from "../../browser/problem";
+import type { BrowserServices, Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { type Idp, saveIdpSettings } from "../../federation/directory-store";
 import { pick, readQuery } from "../../http/parameters";
@@ -13,8 +15,6 @@ import { Rejection } from "../../saml/rejection";
 import { newMessageId, sendAuthnRequest } from "../../saml/requests";
 import type { ResponseOutcome } from "../../saml/response";
 import { hashSecret, newSecret } from "../../secrets";
-import { Problem } from "../../sessions/problem";
-import type { BrowserServices, Visit } from "../../sessions/visit";
 import { type Clock, MINUTE } from "../../time";
 import { appendQuery } from "../../urls";
 import { advance, checkStage, findRow, openSignIn, type Question, requireIdp } from "../pending";

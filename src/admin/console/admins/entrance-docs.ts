@@ -1,6 +1,6 @@
 import { t } from "elysia";
+import { errorPages } from "../../../browser/step";
 import { pageResponse, type RouteDoc, redirectResponse, text } from "../../../http/documentation";
-import { errorPages } from "../../../sessions/browser-step";
 import { FinishParameters } from "../../../signin/route-docs";
 
 const KEY = t.Object({ key: text("The secret in the link.") });

@@ -1,5 +1,8 @@
 // The ways into the console: a link from the command line, an invitation, and an administrator's school account.
 import { Elysia } from "elysia";
+import { reportFailure } from "../../../browser/problem";
+import { browserSteps } from "../../../browser/step";
+import type { Visit } from "../../../browser/visit";
 import { documented } from "../../../http/documentation";
 import { hasForm, readForm, readQuery } from "../../../http/parameters";
 import { seeOther } from "../../../http/responses";
@@ -10,9 +13,6 @@ import { schoolsOfAdmins } from "../../../operations/admins/standing";
 import { realmNamed } from "../../../operations/people/matches";
 import { PATHS } from "../../../paths";
 import { newSecret } from "../../../secrets";
-import { browserSteps } from "../../../sessions/browser-step";
-import { reportFailure } from "../../../sessions/problem";
-import type { Visit } from "../../../sessions/visit";
 import { CONSOLE_RETURN, collectConsoleSignIn, startConsoleSignIn } from "../../../signin/console-sign-in";
 import type { AdminServices } from "../../services";
 import { CONSOLE_COOKIE } from "../frame/guard";
