@@ -38,6 +38,8 @@ export const linkTo = (
 /** What the address names: an app, a school or a federation. */
 export const chosen = (desk: Desk): string => desk.query.get("id") ?? "";
 
+export const chosenTab = (desk: Desk): string | undefined => desk.query.get("tab") ?? undefined;
+
 /** A posted form, read the way each kind of field is filled in. */
 export class Posted {
   constructor(private readonly form: FormData) {}

@@ -2,7 +2,7 @@
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useId } from "preact/hooks";
 import { useDesk } from "./context";
-import { linkTo } from "./desk";
+import { chosenTab, linkTo } from "./desk";
 
 const RefusedForm = createContext<FormData | undefined>(undefined);
 
@@ -36,7 +36,7 @@ export function Form({
   return (
     <form
       method="post"
-      action={linkTo(desk, action, { id: about })}
+      action={linkTo(desk, action, { id: about, tab: chosenTab(desk) })}
       class={isInline ? "inline" : undefined}
       enctype={takesFiles ? "multipart/form-data" : undefined}
     >

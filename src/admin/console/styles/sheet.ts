@@ -8,11 +8,13 @@ import formStyle from "./forms.css" with { type: "text" };
 import layoutStyle from "./layout.css" with { type: "text" };
 import partStyle from "./parts.css" with { type: "text" };
 import sidebarStyle from "./sidebar.css" with { type: "text" };
+import tabStyle from "./tabs.css" with { type: "text" };
 
 export const STYLE = styleSheet(
   layoutStyle,
   sidebarStyle,
   partStyle,
+  tabStyle,
   formStyle,
   logoStyle,
   appearanceStyle,
