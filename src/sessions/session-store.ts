@@ -1,11 +1,10 @@
 import { and, eq, lte, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
 import { everyColumn, isOneOf, SWEEP_BATCH } from "../db/statements";
-import { aliases, sessionApps, sessions } from "./tables";
+import { sessionApps, sessions } from "./tables";
 
 export type Session = typeof sessions.$inferSelect;
 export type SessionApp = typeof sessionApps.$inferSelect;
-export type Alias = typeof aliases.$inferSelect;
 
 const statements = prepared((orm) => ({
   insert: orm.insert(sessions).values(everyColumn(sessions)).returning({ id: sessions.id }).prepare(),
@@ -27,14 +26,6 @@ const statements = prepared((orm) => ({
       set: { sub: sql`excluded.sub` },
     })
     .returning({ sid: sessionApps.sid })
-    .prepare(),
-  saveAlias: orm
-    .insert(aliases)
-    .values(everyColumn(aliases))
-    .onConflictDoUpdate({
-      target: [aliases.alias, aliases.person],
-      set: { sweepAt: sql`max(${aliases.sweepAt}, excluded.sweep_at)` },
-    })
     .prepare(),
 }));
 
@@ -102,25 +93,4 @@ export function deleteSessionsThrough(db: Db, idps: string[]): SessionApp[] {
     .all();
   db.orm.delete(sessions).where(isThrough).run();
   return apps.map(({ app }) => app);
-}
-
-export function saveAlias(db: Db, alias: Alias): void {
-  statements(db).saveAlias.run(alias);
-}
-
-export const findAliases = (db: Db, alias: string): Alias[] =>
-  db.orm.select().from(aliases).where(eq(aliases.alias, alias)).all();
-
-export function deleteAliasesOf(db: Db, person: string): void {
-  db.orm.delete(aliases).where(eq(aliases.person, person)).run();
-}
-
-export const dueAliases = (db: Db, now: number): Alias[] =>
-  db.orm.select().from(aliases).where(lte(aliases.sweepAt, now)).limit(SWEEP_BATCH).all();
-
-export function deleteAlias(db: Db, { alias, person }: Alias): void {
-  db.orm
-    .delete(aliases)
-    .where(and(eq(aliases.alias, alias), eq(aliases.person, person)))
-    .run();
 }

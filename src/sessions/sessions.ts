@@ -12,19 +12,17 @@ import {
   grantsOfPerson,
   grantsOfSession,
 } from "../oidc/tokens/grant-store";
+import { deleteAlias, dueAliases, saveAlias } from "../people/alias-store";
 import { hashSecret } from "../secrets";
 import { DAY, HOUR } from "../time";
 import {
   appsOfSession,
-  deleteAlias,
   deleteSession,
   deleteSessionsThrough,
-  dueAliases,
   dueSessions,
   findSession,
   insertSession,
   type Session,
-  saveAlias,
   sessionsOfPerson,
   updateSession,
 } from "./session-store";

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
+import { index, integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
 import { addedList, flag, json, list } from "../db/columns";
 import type { Facts } from "../identity/access/admission";
 import type { Claims } from "../identity/claims";
@@ -51,18 +51,6 @@ export const sessionApps = sqliteTable(
     sub: text().notNull(),
   },
   (table) => [uniqueIndex("session_apps_session").on(table.sessionId, table.clientId)],
-);
-
-/** Keyed hashes of the identifiers that a school knows a person by. */
-export const aliases = sqliteTable(
-  "aliases",
-  {
-    alias: text().notNull(),
-    person: text().notNull(),
-    idp: text().notNull(),
-    sweepAt: integer().notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.alias, table.person] }), index("aliases_sweep").on(table.sweepAt)],
 );
 
 /** Logout requests from schools, kept for as long as an assertion that they end could still be used. */

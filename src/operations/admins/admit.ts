@@ -1,6 +1,6 @@
 // Whether someone who has just proved who they are at a school may enter the console.
 import type { Context } from "../../context";
-import { type Arrival, isBlocked } from "../../sessions/blocks/store";
+import { type Arrival, isBlocked } from "../../people/block-store";
 import { recordChange } from "../operator";
 import { type Admin, findAdminByPerson, saveAdmin } from "./admin-store";
 import { inviterOf } from "./admins";

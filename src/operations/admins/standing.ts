@@ -1,6 +1,6 @@
 import type { Db } from "../../db/database";
 import { findIdp, type Idp, listIdpSettings, realmOf } from "../../federation/directory-store";
-import { isBlocked } from "../../sessions/blocks/store";
+import { isBlocked } from "../../people/block-store";
 import { type Admin, allAdmins } from "./admin-store";
 import { deleteCredentialsOf } from "./credential-store";
 

@@ -1,7 +1,6 @@
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../../context";
 import { OperatorError, quoted, refuseProblems } from "../../errors";
-import { CONFIRM_SUB_CHANGE } from "../../federation/sub-change";
 import { parseRule } from "../../identity/access/rules";
 import { describeAccess } from "../../identity/access/sentences";
 import { settingsOf } from "../../instance/settings";
@@ -15,6 +14,7 @@ import {
 import { clientProblems, sectorOf } from "../../oidc/clients/clients";
 import { claimCatalog } from "../../oidc/own-claims/store";
 import { deleteGrantsOutside } from "../../oidc/tokens/grant-store";
+import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import { hashSecret, newSecret, randomText } from "../../secrets";
 import { launchUrlOf } from "../../signin/launch-links";
 import { defaultValues, shownValues, storedChanges } from "../declared/setting";

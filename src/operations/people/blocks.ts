@@ -11,7 +11,7 @@ import {
   findBlocks,
   isBlocked,
   unblockPerson,
-} from "../../sessions/blocks/store";
+} from "../../people/block-store";
 import { findAdminByPerson } from "../admins/admin-store";
 import { endCredentialsOfShutOut } from "../admins/standing";
 import { type Operator, recordChange } from "../operator";

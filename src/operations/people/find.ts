@@ -5,7 +5,7 @@ import { findIdp } from "../../federation/directory-store";
 import { schoolName } from "../../federation/school-name";
 import { findClient } from "../../oidc/clients/client-store";
 import { grantsOfPerson } from "../../oidc/tokens/grant-store";
-import type { Block } from "../../sessions/blocks/store";
+import type { Block } from "../../people/block-store";
 import { sessionsOfPerson } from "../../sessions/session-store";
 import { isoTime } from "../../time";
 import { EVENTS_PER_PAGE, eventView } from "../activity/events";

@@ -3,7 +3,7 @@ import type { Static } from "@sinclair/typebox";
 import { refuseProblems } from "../../errors";
 import { type Idp, type IdpSettings, saveIdpSettings } from "../../federation/directory-store";
 import { acceptDomains } from "../../federation/domains";
-import { checkKeepsSub } from "../../federation/sub-change";
+import { checkKeepsSub } from "../../people/sub-change";
 import { storedChanges } from "../declared/setting";
 import { given, type Operator, tidyList } from "../operator";
 import { endAccessThrough } from "./end-access";

@@ -1,7 +1,8 @@
 import { eq } from "drizzle-orm";
 import type { Db } from "../../db/database";
 import { grants } from "../../oidc/tokens/tables";
-import { aliases, sessions } from "../../sessions/tables";
+import { aliases } from "../../people/tables";
+import { sessions } from "../../sessions/tables";
 
 /** What names a session at the old IdP. The new one must not be sent it, nor end a session by it. */
 const UNKNOWN_AT_SCHOOL = { nameId: null, nameIdHash: null, sessionIndex: null };

@@ -11,19 +11,13 @@ import {
   settingsOfIdp,
 } from "../../federation/directory-store";
 import { deleteSource } from "../../federation/source-store";
-import { CONFIRM_SUB_CHANGE } from "../../federation/sub-change";
-import {
-  handOver,
-  haveSamePeople,
-  realmOfEntity,
-  standAlone,
-  successorOf,
-} from "../../federation/succession";
 import { renameSchoolInRule } from "../../identity/access/rules";
 import type { SubjectSource } from "../../identity/subject";
 import { listClients, saveClient } from "../../oidc/clients/client-store";
-import { moveBlocks } from "../../sessions/blocks/store";
-import { findAliases } from "../../sessions/session-store";
+import { findAliases } from "../../people/alias-store";
+import { moveBlocks } from "../../people/block-store";
+import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
+import { handOver, haveSamePeople, realmOfEntity, standAlone, successorOf } from "../../people/succession";
 import { closeSession, endSessionsOf } from "../../sessions/sessions";
 import { deleteCredentialsOf } from "../admins/credential-store";
 import { adminsInRealm } from "../admins/standing";

@@ -5,7 +5,7 @@ import { type Idp, statusOf } from "../../federation/directory-store";
 import { waitingDomains } from "../../federation/domains";
 import { schoolName } from "../../federation/school-name";
 import { findSource } from "../../federation/source-store";
-import { firstEntityIdOf } from "../../federation/succession";
+import { firstEntityIdOf } from "../../people/succession";
 import { isoTimeOrNull } from "../../time";
 import { describeCertificate } from "../certificates";
 import { shownValues } from "../declared/setting";

@@ -2,7 +2,7 @@ import type { Static } from "@sinclair/typebox";
 import type { Context } from "../../context";
 import { OperatorError } from "../../errors";
 import { statusOf } from "../../federation/directory-store";
-import { CONFIRM_SUB_CHANGE } from "../../federation/sub-change";
+import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import { buildReport } from "../../signin/test/report";
 import type { TestReport } from "../../signin/test/schemas";
 import { openTest, type TestReports } from "../../signin/test/test-sign-in";

@@ -5,7 +5,7 @@ import { authorizationResponse } from "../../oidc/authorize/response";
 import { OAuthError } from "../../oidc/errors";
 import { handOff, sendUnseen } from "../../pages/hand-off";
 import { PATHS } from "../../paths";
-import { blockPerson } from "../../sessions/blocks/store";
+import { blockPerson } from "../../people/block-store";
 import { isoTime } from "../../time";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { arrivalOf, type Claimant, labelOf } from "./candidate";

@@ -12,7 +12,7 @@ import {
 } from "../../identity/subject";
 import { hashKey } from "../../instance/key-store";
 import { settingsOf } from "../../instance/settings";
-import { findAliases } from "../../sessions/session-store";
+import { findAliases } from "../../people/alias-store";
 import type { TestReport } from "./schemas";
 
 /** Only people who have signed in to an app, and could still have access, are known. */

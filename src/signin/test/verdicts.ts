@@ -9,8 +9,8 @@ import { allowanceOf } from "../../oidc/clients/allowances";
 import { type Client, listClients } from "../../oidc/clients/client-store";
 import { mayUseIdp } from "../../oidc/clients/clients";
 import { claimsFor } from "../../oidc/tokens/released-claims";
-import { isBlocked } from "../../sessions/blocks/store";
-import { subFor } from "../../sessions/identifiers";
+import { isBlocked } from "../../people/block-store";
+import { subFor } from "../../people/identifiers";
 import type { Identity } from "../../sessions/sessions";
 import type { TestReport } from "./schemas";
 

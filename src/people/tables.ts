@@ -1,4 +1,16 @@
-import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
+
+/** Keyed hashes of the identifiers that a school knows a person by. */
+export const aliases = sqliteTable(
+  "aliases",
+  {
+    alias: text().notNull(),
+    person: text().notNull(),
+    idp: text().notNull(),
+    sweepAt: integer().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.alias, table.person] }), index("aliases_sweep").on(table.sweepAt)],
+);
 
 /** Who may not sign in, as keyed hashes. A blocked person has a row for each identifier that finds them. */
 export const blocks = sqliteTable(

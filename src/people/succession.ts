@@ -1,8 +1,8 @@
 // When a school changes IdP, the new one takes over the realm: the name that goes into each person's `sub`.
 // Of all IdPs that have had one realm, every one but the latest is marked as replaced, and can sign nobody in.
 import type { Db } from "../db/database";
+import { listIdpSettings, realmOf, saveIdpSettings, settingsOfIdp } from "../federation/directory-store";
 import { randomText } from "../secrets";
-import { listIdpSettings, realmOf, saveIdpSettings, settingsOfIdp } from "./directory-store";
 
 /** Marks a realm that was made up. No entity ID has a line break, so no metadata can claim one. */
 const MADE_UP = "\n";

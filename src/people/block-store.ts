@@ -1,7 +1,6 @@
 import { and, eq, isNull, or, sql } from "drizzle-orm";
-import { type Db, prepared } from "../../db/database";
-import { aliases as knownAliases } from "../tables";
-import { blocks } from "./tables";
+import { type Db, prepared } from "../db/database";
+import { blocks, aliases as knownAliases } from "./tables";
 
 export type Block = typeof blocks.$inferSelect;
 

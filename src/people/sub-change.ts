@@ -1,7 +1,7 @@
 import { OperatorError } from "../errors";
+import type { IdpSettings } from "../federation/directory-store";
 import type { Fix } from "../fix";
 import { attributeNamed } from "../identity/attributes";
-import type { IdpSettings } from "./directory-store";
 
 /** The name that a source of `sub` is read from, as this school sends it. Changing that changes `sub` too. */
 const originOf = ({ subjectSource, attributeNames }: IdpSettings) => [
