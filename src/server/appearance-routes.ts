@@ -3,7 +3,7 @@ import { Elysia, t } from "elysia";
 import { COOKIES, Visit } from "../browser/visit";
 import { documented, mediaResponse, pageResponse, text } from "../http/documentation";
 import { NO_STORE } from "../http/responses";
-import { findLogoFile } from "../oidc/logos/store";
+import { findLogoFile } from "../logos/store";
 import { firstKnownLanguage, LANGUAGES } from "../pages/language";
 import { problemPage } from "../pages/problem";
 import { PATHS } from "../paths";

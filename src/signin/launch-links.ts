@@ -1,7 +1,7 @@
 import type { Db } from "../db/database";
 import { publicUrlOf } from "../instance/settings";
+import { logoUrlOf } from "../logos/store";
 import { listClients } from "../oidc/clients/client-store";
-import { logoUrlOf } from "../oidc/logos/store";
 import { PATHS } from "../paths";
 
 export const launchUrlOf = (db: Db, clientId: string): string =>

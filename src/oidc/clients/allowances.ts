@@ -1,6 +1,6 @@
 import { type Db, remembered } from "../../db/database";
 import { type Allowance, allowanceFrom } from "../../identity/access/allowance";
-import { claimCatalog } from "../own-claims/store";
+import { claimCatalog } from "../../own-claims/store";
 import { type Client, listClients } from "./client-store";
 import { mayUseIdp } from "./clients";
 

@@ -12,8 +12,8 @@ import {
   saveClient,
 } from "../../oidc/clients/client-store";
 import { clientProblems, sectorOf } from "../../oidc/clients/clients";
-import { claimCatalog } from "../../oidc/own-claims/store";
 import { deleteGrantsOutside } from "../../oidc/tokens/grant-store";
+import { claimCatalog } from "../../own-claims/store";
 import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import { hashSecret, newSecret, randomText } from "../../secrets";
 import { launchUrlOf } from "../../signin/launch-links";

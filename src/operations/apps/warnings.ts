@@ -6,7 +6,7 @@ import { ruleNeeds } from "../../identity/access/keeping";
 import { parseRule, type Rule, valuesIn, writeRule } from "../../identity/access/rules";
 import { type Client, findClient } from "../../oidc/clients/client-store";
 import { clientProblems, mayUseIdp } from "../../oidc/clients/clients";
-import { claimCatalog } from "../../oidc/own-claims/store";
+import { claimCatalog } from "../../own-claims/store";
 import { hasGrants } from "./grants-store";
 
 type Warning = string | false;

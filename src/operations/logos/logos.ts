@@ -1,8 +1,8 @@
 import type { Context } from "../../context";
 import { OperatorError } from "../../errors";
 import { settingsOf } from "../../instance/settings";
+import { deleteLogo, type LogoOwner, logoUrlOf, saveLogo } from "../../logos/store";
 import { listClients } from "../../oidc/clients/client-store";
-import { deleteLogo, type LogoOwner, logoUrlOf, saveLogo } from "../../oidc/logos/store";
 import { showApp } from "../apps/apps";
 import { type Operator, recordChange } from "../operator";
 import { redrawn } from "./picture";

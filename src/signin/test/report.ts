@@ -6,7 +6,7 @@ import { attributePolicyOf, type Idp } from "../../federation/directory-store";
 import type { Fix } from "../../fix";
 import { factsOf } from "../../identity/access/admission";
 import { DROP_REASONS, type ReadAttributes, resolveName } from "../../identity/attributes";
-import { listOwnClaims } from "../../oidc/own-claims/store";
+import { listOwnClaims } from "../../own-claims/store";
 import { CHECKS, Rejection } from "../../saml/rejection";
 import type { ResponseOutcome } from "../../saml/response";
 import type { Assertion } from "../../saml/types";

@@ -1,7 +1,7 @@
 // The logo of the service on the Appearance page, and that of an app on the app's page.
 import { OperatorError } from "../../../errors";
 import { settingsOf } from "../../../instance/settings";
-import type { LogoOwner } from "../../../oidc/logos/store";
+import type { LogoOwner } from "../../../logos/store";
 import { removeLogo, setLogo, showLogo } from "../../../operations/logos/logos";
 import { PICTURE_LIMITS } from "../../../operations/logos/picture";
 import { AppLogo, defaultIcon } from "../../../pages/look/logo";

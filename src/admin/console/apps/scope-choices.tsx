@@ -1,6 +1,6 @@
-import { claimCatalog } from "../../../oidc/own-claims/store";
 import { describeScopes } from "../../../oidc/scopes";
 import type { ClientView } from "../../../operations/apps/apps";
+import { claimCatalog } from "../../../own-claims/store";
 import { useDesk } from "../frame/context";
 import { Checkbox, LinesField } from "../frame/forms";
 

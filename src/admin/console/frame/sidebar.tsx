@@ -1,6 +1,6 @@
 import { version } from "../../../../package.json";
 import { settingsOf } from "../../../instance/settings";
-import { logoUrlOf } from "../../../oidc/logos/store";
+import { logoUrlOf } from "../../../logos/store";
 import { defaultIcon } from "../../../pages/look/logo";
 import { PATHS } from "../../../paths";
 import { useDesk } from "./context";

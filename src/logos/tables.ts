@@ -1,5 +1,5 @@
 import { blob, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { owningClient } from "../clients/tables";
+import { owningClient } from "../oidc/clients/tables";
 
 export const logos = sqliteTable("logos", {
   /** Null for the service's own. */

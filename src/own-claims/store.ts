@@ -1,7 +1,7 @@
 import { eq } from "drizzle-orm";
-import { type Db, remembered } from "../../db/database";
-import { type ClaimDefinition, STANDARD_CLAIMS } from "../../identity/claims";
-import { defineOwnClaim, type OwnClaim } from "../../identity/own-claims";
+import { type Db, remembered } from "../db/database";
+import { type ClaimDefinition, STANDARD_CLAIMS } from "../identity/claims";
+import { defineOwnClaim, type OwnClaim } from "../identity/own-claims";
 import { ownClaims } from "./tables";
 
 export const listOwnClaims = (db: Db): OwnClaim[] =>

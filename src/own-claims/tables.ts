@@ -1,5 +1,5 @@
 import { sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { flag } from "../../db/columns";
+import { flag } from "../db/columns";
 
 export const ownClaims = sqliteTable("own_claims", {
   name: text().primaryKey(),

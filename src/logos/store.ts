@@ -1,7 +1,7 @@
 import { eq, isNull } from "drizzle-orm";
-import { type Db, remembered } from "../../db/database";
-import { publicUrlOf } from "../../instance/settings";
-import { PATHS } from "../../paths";
+import { type Db, remembered } from "../db/database";
+import { publicUrlOf } from "../instance/settings";
+import { PATHS } from "../paths";
 import { logos } from "./tables";
 
 /** An app's client id, or null for the service. */
