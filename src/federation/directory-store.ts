@@ -19,6 +19,7 @@ import { isOneOf } from "../db/statements";
 import type { AttributePolicy } from "../identity/attributes";
 import type { IdpDescriptor, LocalizedText, TrustedSigner } from "../saml/types";
 import { domainTerm, fold } from "./names";
+import { PRODUCTS, type Product, recogniseProduct, usualSignOutUrl } from "./products";
 import type { Source } from "./source-store";
 import { idpEntries, idpSettings, sources } from "./tables";
 
@@ -37,7 +38,9 @@ export const DEFAULT_IDP_SETTINGS: IdpSettings = {
   assuranceAttribute: false,
   formerEntityId: null,
   replacedBy: null,
+  product: null,
   signOutUrl: null,
+  doubtQuickAnswers: null,
 };
 
 export interface School {
@@ -49,6 +52,11 @@ export interface Idp extends IdpDescriptor {
   source: Pick<Source, "id" | "kind" | "name" | "location" | "allowSha1" | "waitingDomains">;
   validUntil: number | null;
   settings: IdpSettings;
+  product: Product;
+  /** Where a person signs out at the school by hand. */
+  signOutUrl: string | null;
+  /** Its AuthnInstant does not show whether a password was typed. */
+  doubtQuickAnswers: boolean;
 }
 
 const better = alias(idpEntries, "better");
@@ -91,12 +99,16 @@ const shownNames = (names: LocalizedText, ownName: string | null | undefined) =>
 
 function toIdp({ descriptor, entryValidUntil, sourceValidUntil, source, settings }: IdpRow): Idp {
   const limits = [entryValidUntil, sourceValidUntil].filter((limit) => limit !== null);
+  const product = settings?.product ? PRODUCTS[settings.product] : recogniseProduct(descriptor);
   return {
     ...descriptor,
     names: shownNames(descriptor.names, settings?.name),
     source,
     validUntil: limits.length > 0 ? Math.min(...limits) : null,
     settings: settings ?? DEFAULT_IDP_SETTINGS,
+    product,
+    signOutUrl: settings?.signOutUrl ?? usualSignOutUrl(product, descriptor),
+    doubtQuickAnswers: settings?.doubtQuickAnswers ?? product.writesCurrentTime ?? false,
   };
 }
 

@@ -7,6 +7,7 @@ import type { Role } from "../identity/roles";
 import type { Scope } from "../identity/scopes";
 import type { SubjectSource } from "../identity/subject";
 import type { IdpDescriptor, LocalizedText } from "../saml/types";
+import type { ProductId } from "./products";
 
 /** Where metadata comes from: one directly added IdP, or a federation's feed. */
 export const sources = sqliteTable("sources", {
@@ -86,6 +87,8 @@ export const idpSettings = sqliteTable("idp_settings", {
   formerEntityId: text(),
   /** The IdP that took over its people. While this is set, it signs nobody in. */
   replacedBy: text(),
-  /** Where a person signs out at a school that has no single logout. */
+  /** These three are null unless the operator overrules what the metadata and the product imply. */
+  product: text().$type<ProductId>(),
   signOutUrl: text(),
+  doubtQuickAnswers: integer({ mode: "boolean" }),
 });

@@ -53,6 +53,7 @@ export const ATTRIBUTES = {
   "pairwise-id": [`${SAML_ATTRIBUTE}pairwise-id`],
   "subject-id": [`${SAML_ATTRIBUTE}subject-id`],
   objectidentifier: [`${MICROSOFT_CLAIMS}objectidentifier`],
+  primarysid: [`${WINDOWS_CLAIMS}primarysid`],
   eduPersonTargetedID: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.10"],
 } as const;
 

@@ -40,6 +40,8 @@ describeSamples([], "metadata from real products", (samples) => {
       const added = await addSchool(operator, samplePath(file));
       const schools = listSchools(operator, { trustedAt: operator.clock() });
       await removeSchool(operator, added.entity_id);
+      const named = ["google", "entra", "adfs", "keycloak"].find((product) => file.includes(`/${product}-`));
+      expect(added.product).toBe(named ?? "other");
       expect(schools).toHaveLength(Number(saml2_idps));
       const text = readFileSync(samplePath(file), "utf8");
       expect(text).toContain(`entityID="${added.entity_id}"`);

@@ -14,7 +14,9 @@ import {
   attributeProblems,
   domainProblems,
   nameProblem,
+  productProblem,
   roleProblems,
+  signOutUrlProblem,
   subjectSourceNamed,
   subjectSourceProblem,
 } from "./typed-values";
@@ -36,6 +38,8 @@ export function readChange(changes: IdpChanges & { scopes?: string[] }): SchoolC
   const replaces = changes.replaces?.trim();
   refuseProblems([
     nameProblem(settings.name),
+    productProblem(changes.product),
+    signOutUrlProblem(settings.signOutUrl),
     domains &&
       scopes &&
       !Bun.deepEquals(domains, scopes) &&

@@ -1,7 +1,8 @@
-import type { IdpSettings } from "../../federation/directory-store";
+import type { Idp, IdpSettings } from "../../federation/directory-store";
+import { PRODUCT_IDS, PRODUCTS } from "../../federation/products";
 import { attributeNamed } from "../../identity/attributes";
 import { ROLES } from "../../identity/roles";
-import type { Settings } from "../declared/setting";
+import { type Settings, shownValues } from "../declared/setting";
 import { readDomain, readMappings, roleNamed } from "./typed-values";
 
 export const SCHOOL_SETTINGS = {
@@ -54,6 +55,32 @@ export const SCHOOL_SETTINGS = {
     store: (pairs) => readMappings(pairs, attributeNamed),
     show: ({ attributeNames }) => Object.fromEntries(attributeNames),
   },
+  product: {
+    type: "choice",
+    column: "product",
+    flag: "--product <product>",
+    part: "advanced",
+    label: "Product",
+    help: "What the school's IdP is. It is recognised from the metadata, and decides defaults and advice.",
+    choices: Object.fromEntries(PRODUCT_IDS.map((id) => [id, PRODUCTS[id].label])),
+  },
+  sign_out_url: {
+    type: "optional",
+    column: "signOutUrl",
+    flag: "--sign-out-url <url>",
+    part: "advanced",
+    label: "Sign-out address",
+    help: "Where a person signs out at a school that has no single logout. If empty, the product's usual address is used.",
+    example: "https://idp.school.example/logout",
+  },
+  doubt_quick_answers: {
+    type: "switch",
+    column: "doubtQuickAnswers",
+    flag: "--doubt-quick-answers",
+    part: "advanced",
+    label: "Doubt quick answers",
+    help: 'For an IdP that says "just signed in" even when it asked for no password, as Keycloak does. In a new browser, people are then asked "Is this you?" after a quick answer.',
+  },
   assurance_attribute: {
     type: "switch",
     column: "assuranceAttribute",
@@ -71,3 +98,7 @@ export const SCHOOL_SETTINGS = {
     help: "SHA-1 is no longer safe. Only for an old IdP that cannot use SHA-256.",
   },
 } as const satisfies Settings<IdpSettings, undefined>;
+
+/** With what the product implies, where the operator has set nothing. */
+export const settingsInEffect = ({ settings, product, signOutUrl, doubtQuickAnswers }: Idp) =>
+  shownValues(SCHOOL_SETTINGS, { ...settings, product: product.id, signOutUrl, doubtQuickAnswers });

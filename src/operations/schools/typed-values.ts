@@ -1,9 +1,11 @@
 // What an operator types about a school is read as meant, or refused with the cause.
 import { quoted } from "../../errors";
+import { PRODUCT_IDS } from "../../federation/products";
 import { ATTRIBUTE_NAMES, attributeNamed } from "../../identity/attributes";
 import { withoutCase } from "../../identity/letter-case";
 import { ROLES } from "../../identity/roles";
 import { SUBJECT_SOURCES } from "../../identity/subject";
+import { isSecureUrl } from "../../urls";
 
 type Problems = (string | false)[];
 type Lookup = (name: string) => string | undefined;
@@ -24,6 +26,21 @@ export const readMappings = (pairs: Record<string, string>, known: Lookup) =>
 export const nameProblem = (name: string | null | undefined): string | false =>
   !/^[^\p{Cc}\p{Zl}\p{Zp}]{0,200}$/u.test(name ?? "") &&
   "The name must be one line of at most 200 characters.";
+
+/** Pupils' pages link to it, so it must be a plain web address that shows its real host. */
+export function signOutUrlProblem(text: string | null | undefined): string | false {
+  if (!text) return false;
+  const url = /^[!-~]{1,2000}$/.test(text) && isSecureUrl(text) && new URL(text);
+  return (
+    !(url && !url.username && !url.password) &&
+    "The sign-out address must start with https:// and hold no spaces, user name or password."
+  );
+}
+
+export const productProblem = (typed: string | undefined): string | false =>
+  typed !== undefined &&
+  !PRODUCT_IDS.some((id) => id === typed) &&
+  `The product cannot be ${quoted(typed)}. Choose one of: ${PRODUCT_IDS.join(", ")}.`;
 
 const DOMAIN = /^(?=.{1,253}$)[\p{L}\p{N}][\p{L}\p{N}_-]*(\.[\p{L}\p{N}_-]+)*$/u;
 

@@ -8,9 +8,8 @@ import { findSource } from "../../federation/source-store";
 import { firstEntityIdOf } from "../../people/succession";
 import { isoTimeOrNull } from "../../time";
 import { describeCertificate } from "../certificates";
-import { shownValues } from "../declared/setting";
 import type * as schemas from "./schemas";
-import { SCHOOL_SETTINGS } from "./settings";
+import { settingsInEffect } from "./settings";
 
 export type IdpView = Static<typeof schemas.IdpView>;
 
@@ -26,7 +25,7 @@ function warningsFor({ db }: Context, { source, scopes, settings }: Idp): string
 }
 
 export function schoolView(context: Context, idp: Idp): IdpView {
-  const { name: _, ...settings } = shownValues(SCHOOL_SETTINGS, idp.settings);
+  const { name: _, ...settings } = settingsInEffect(idp);
   const listedDomains = idp.scopes.map(({ value }) => value);
   return {
     entity_id: idp.entityId,

@@ -1,14 +1,14 @@
 import type { Idp } from "../../../federation/directory-store";
-import { shownValues } from "../../../operations/declared/setting";
 import type { IdpChanges } from "../../../operations/schools/schools";
-import { SCHOOL_SETTINGS } from "../../../operations/schools/settings";
+import { SCHOOL_SETTINGS, settingsInEffect } from "../../../operations/schools/settings";
 import { postedSettings, SettingFields } from "../frame/declared";
 import type { Posted } from "../frame/desk";
 import { Advanced, Checkbox, Form } from "../frame/forms";
 import { SubjectField } from "./subject-field";
 
-export function SchoolForm({ idp: { entityId, settings } }: { idp: Idp }) {
-  const form = { settings: SCHOOL_SETTINGS, values: shownValues(SCHOOL_SETTINGS, settings) };
+export function SchoolForm({ idp }: { idp: Idp }) {
+  const { entityId, settings } = idp;
+  const form = { settings: SCHOOL_SETTINGS, values: settingsInEffect(idp) };
   return (
     <Form action="/school" about={entityId} button="Save">
       <SettingFields {...form} part="main" />
@@ -32,8 +32,15 @@ export function SchoolForm({ idp: { entityId, settings } }: { idp: Idp }) {
   );
 }
 
-export const readSchoolForm = (posted: Posted): IdpChanges => ({
-  ...postedSettings(SCHOOL_SETTINGS, posted),
+/** A value that comes back as it was shown is left out, so that what follows from the product goes on following it. */
+function changedSettings(posted: Posted, idp: Idp): IdpChanges {
+  const shown: Record<string, unknown> = settingsInEffect(idp);
+  const entries = Object.entries(postedSettings(SCHOOL_SETTINGS, posted));
+  return Object.fromEntries(entries.filter(([name, value]) => value !== shown[name]));
+}
+
+export const readSchoolForm = (posted: Posted, idp: Idp): IdpChanges => ({
+  ...changedSettings(posted, idp),
   domains: posted.lines("domains") ?? posted.lines(SCHOOL_SETTINGS.domains.formerly.name),
   subject_source: posted.text("subject_source") || undefined,
   confirm_sub_change: posted.checked("confirm_sub_change"),

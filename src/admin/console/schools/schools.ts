@@ -2,7 +2,12 @@ import { t } from "elysia";
 import { OperatorError } from "../../../errors";
 import { optionalText } from "../../../http/documentation";
 import { IdpChanges } from "../../../operations/schools/schemas";
-import { refreshSchool, removeSchool, updateSchool } from "../../../operations/schools/schools";
+import {
+  refreshSchool,
+  removeSchool,
+  requireSchool,
+  updateSchool,
+} from "../../../operations/schools/schools";
 import { chosen, type Desk, linkTo } from "../frame/desk";
 import { asFormFields, type Section, which } from "../frame/screen";
 
@@ -46,7 +51,8 @@ export const schools: Section = {
       summary: "Change a school",
       fields: asFormFields(t.Omit(IdpChanges, ["blocked", "replaces", "accept_domains"])),
       async run(desk, posted) {
-        await updateSchool(desk.operator, chosen(desk), readSchoolForm(posted));
+        const idp = requireSchool(desk.operator, chosen(desk));
+        await updateSchool(desk.operator, idp.entityId, readSchoolForm(posted, idp));
         return { to: backToSchool(desk, chosen(desk)), message: "Saved." };
       },
     },
