@@ -26,7 +26,10 @@ const describeKeys = (keys: KeyView[]) =>
 
 const describeFindings = (findings: Finding[]) =>
   findings
-    .map(({ level, message, fix }) => `${level.padEnd(8)}${message}${fix ? `\n        Fix: ${fix}` : ""}`)
+    .map(
+      ({ level, off, message, fix }) =>
+        `${(off ? "off" : level).padEnd(8)}${message}${fix ? `\n        Fix: ${fix}` : ""}`,
+    )
     .join("\n");
 
 function describeStatus({ schools, apps, ...server }: Status): string {

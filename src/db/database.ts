@@ -4,10 +4,11 @@ import { join, resolve } from "node:path";
 import type { BunSQLiteDatabase } from "drizzle-orm/bun-sqlite";
 import { messageOf, OperatorError } from "../errors";
 import { SECOND } from "../time";
-import { checkFormat, migrate } from "./migrations";
+import { removeAbandonedDrafts } from "./drafts";
+import { checkFormat, MIGRATIONS, migrate } from "./migrations";
 import { createOrm } from "./orm";
 import { SharedReads } from "./shared-reads";
-import { WriteQueue } from "./write-queue";
+import { isBusy, WriteQueue } from "./write-queue";
 
 export const databaseFile = (dataDir: string): string => join(resolve(dataDir), "appproxy.db");
 
@@ -112,20 +113,73 @@ export function prepared<T>(prepare: (orm: BunSQLiteDatabase) => T): (db: Db) =>
   };
 }
 
+/**
+ * Shuts every other program out until this connection is closed. False if one has the file open: SQLite knows
+ * that of any program, so of every released server too.
+ */
+export function takeAlone(sqlite: Database): boolean {
+  try {
+    sqlite.run("PRAGMA busy_timeout = 0");
+    sqlite.run("PRAGMA locking_mode = EXCLUSIVE");
+    sqlite.run("BEGIN EXCLUSIVE");
+    sqlite.run("COMMIT");
+    return true;
+  } catch (error) {
+    if (isBusy(error)) return false;
+    throw error;
+  }
+}
+
+function connect(file: string): { sqlite: Database; format: number } {
+  const sqlite = new Database(file, { readwrite: true });
+  try {
+    sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
+    const format = checkFormat(sqlite);
+    sqlite.run("PRAGMA synchronous = FULL");
+    // What is deleted about a pupil is overwritten, not just unlinked.
+    sqlite.run("PRAGMA secure_delete = ON");
+    sqlite.run(`PRAGMA journal_size_limit = ${16 * 1024 * 1024}`);
+    return { sqlite, format };
+  } catch (error) {
+    sqlite.close();
+    throw error;
+  }
+}
+
+/** Migrates only a file that nobody else has open, since an older server would go on in the older format. */
+function connectInCurrentFormat(file: string, now: number): Database {
+  for (const giveUpAt = performance.now() + PATIENCE.request; ; ) {
+    const { sqlite, format } = connect(file);
+    if (format === MIGRATIONS.length) return sqlite;
+    try {
+      if (takeAlone(sqlite)) {
+        migrate(sqlite, now);
+        continue;
+      }
+    } finally {
+      sqlite.close();
+    }
+    if (performance.now() > giveUpAt) {
+      throw new OperatorError(
+        `${file} is in data format ${format}, and an older AppProxy or another program has it open. This ` +
+          `version must first upgrade it to format ${MIGRATIONS.length}. Nothing was changed. Stop the older ` +
+          "server, and try again.",
+        "conflict",
+      );
+    }
+    // Two new programs that start together are in each other's way, so they rest for different times.
+    Bun.sleepSync(10 + Math.random() * 90);
+  }
+}
+
 /** Opens a file that exists, and brings it to the current format. */
 export function openDatabase(file: string, now: number, patience = PATIENCE.command): Db {
   let sqlite: Database | undefined;
   try {
     accessSync(file, constants.R_OK | constants.W_OK);
-    sqlite = new Database(file, { readwrite: true });
-    sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
-    checkFormat(sqlite);
+    removeAbandonedDrafts(file);
+    sqlite = connectInCurrentFormat(file, now);
     sqlite.run("PRAGMA journal_mode = WAL");
-    sqlite.run("PRAGMA synchronous = FULL");
-    // What is deleted about a pupil is overwritten, not just unlinked.
-    sqlite.run("PRAGMA secure_delete = ON");
-    sqlite.run(`PRAGMA journal_size_limit = ${16 * 1024 * 1024}`);
-    migrate(sqlite, now);
     sqlite.run("PRAGMA foreign_keys = ON");
     sqlite.run("PRAGMA busy_timeout = 0");
     return new Db(sqlite, patience);

@@ -1,11 +1,11 @@
 import type { Database } from "bun:sqlite";
-import { rmSync, writeFileSync } from "node:fs";
 import initial from "../../drizzle/0000_initial.sql" with { type: "text" };
 import appsAccessAndOperations from "../../drizzle/0001_apps_access_and_operations.sql" with { type: "text" };
 import peopleBrowsersAndRecovery from "../../drizzle/0002_people_browsers_and_recovery.sql" with {
   type: "text",
 };
 import { OperatorError } from "../errors";
+import { Draft } from "./drafts";
 
 /** In order. A database's `user_version` is how many of them it has had. Never edit a released one. */
 export const MIGRATIONS = [initial, appsAccessAndOperations, peopleBrowsersAndRecovery];
@@ -32,25 +32,21 @@ export function checkFormat(sqlite: Database, migrations = MIGRATIONS): number {
   return version;
 }
 
-/** A consistent copy that only its owner can read. The file must not exist. */
-export function copyDatabase(sqlite: Database, file: string): void {
-  writeFileSync(file, "", { mode: 0o600, flag: "wx" });
-  try {
-    sqlite.run("VACUUM INTO ?", [file]);
-  } catch (error) {
-    rmSync(file);
-    throw error;
-  }
+/** Keeps a copy in the present format, for going back to the version that wrote it. */
+function keepCopy(sqlite: Database, file: string): void {
+  using draft = new Draft(file);
+  sqlite.run("VACUUM INTO ?", [draft.path]);
+  draft.finish();
 }
 
+/** All or nothing. Only for a connection that has the file to itself. */
 export function migrate(sqlite: Database, now: number, migrations = MIGRATIONS): void {
   const version = checkFormat(sqlite, migrations);
   if (version === migrations.length) return;
-  if (version > 0) copyDatabase(sqlite, `${sqlite.filename}.format-${version}.${now}.backup`);
+  if (version > 0) keepCopy(sqlite, `${sqlite.filename}.format-${version}.${now}.backup`);
 
   const apply = sqlite.transaction(() => {
-    // Read again under the lock: another process may have migrated meanwhile.
-    for (const migration of migrations.slice(pragma(sqlite, "user_version"))) {
+    for (const migration of migrations.slice(version)) {
       for (const statement of migration.split("--> statement-breakpoint")) sqlite.run(statement);
     }
     sqlite.run(`PRAGMA application_id = ${APPLICATION_ID}`);

@@ -1,9 +1,9 @@
 import { Database } from "bun:sqlite";
-import { closeSync, fsyncSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, OperatorError, Unavailable } from "../errors";
 import { type Db, PATIENCE } from "./database";
-import { copyDatabase } from "./migrations";
+import { Draft } from "./drafts";
 
 /** Makes the data folder, and an empty file in it that only its owner can read. */
 export function createPrivateFile(file: string): void {
@@ -32,9 +32,10 @@ function faultInCopy(file: string): string | undefined {
 export function backUp(db: Db, file: string): void {
   let fault: string | undefined;
   try {
-    copyDatabase(db.sqlite, file);
-    flushToDisk(file);
-    fault = faultInCopy(file);
+    using draft = new Draft(file);
+    db.sqlite.run("VACUUM INTO ?", [draft.path]);
+    fault = faultInCopy(draft.path);
+    if (!fault) draft.finish();
   } catch (error) {
     throw new OperatorError(
       `Cannot write the backup in ${dirname(file)}: ${messageOf(error)}. Check that the folder exists, has room, ` +
@@ -42,7 +43,6 @@ export function backUp(db: Db, file: string): void {
     );
   }
   if (!fault) return;
-  rmSync(file);
   throw new OperatorError(
     `The backup was damaged when it was read back (${fault}), so it was not kept.`,
     "invalid",

@@ -22,6 +22,8 @@ const STORAGE_FAULTS: [RegExp, string][] = [
 
 const codeOf = (error: unknown): string => (error instanceof Error && "code" in error ? `${error.code}` : "");
 
+export const isBusy = (error: unknown): boolean => codeOf(error).startsWith("SQLITE_BUSY");
+
 /** The error as `Unavailable`, if it came from the disk or a lock and not from our own code. */
 export function asStorageFault(error: unknown): Unavailable | undefined {
   const fault = STORAGE_FAULTS.find(([pattern]) => pattern.test(codeOf(error)));
@@ -86,7 +88,7 @@ export class WriteQueue {
       return true;
     } catch (error) {
       const now = performance.now();
-      const keepsWaiting = (write: Write) => codeOf(error).startsWith("SQLITE_BUSY") && write.giveUpAt > now;
+      const keepsWaiting = (write: Write) => isBusy(error) && write.giveUpAt > now;
       for (const write of this.waiting) {
         if (!keepsWaiting(write)) this.fail(write, error);
       }

@@ -1,6 +1,6 @@
 import { Database } from "bun:sqlite";
 import { beforeAll, describe, expect, test } from "bun:test";
-import { cpSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { MIGRATIONS, migrate } from "../../src/db/migrations";
 import { commandsFor } from "../support/binary";
@@ -37,24 +37,49 @@ describe("a database", () => {
     expect(readFileSync(database)).toEqual(before);
   });
 
-  test("is backed up before a migration, in a file that restore takes", async () => {
-    const { database, data } = copy();
-    using sqlite = new Database(database);
-    migrate(sqlite, 1234, [...MIGRATIONS, "ALTER TABLE clients ADD colour text"]);
-    expect(versionOf(sqlite)).toBe(MIGRATIONS.length + 1);
-
-    const backup = join(data, `appproxy.db.format-${MIGRATIONS.length}.1234.backup`);
-    expect(statSync(backup).mode & 0o777).toBe(0o600);
-    const restored = commandsFor(scratchDir());
-    await restored.json("restore", backup);
-    expect(await restored.json("keys", "list")).toEqual(await original.json("keys", "list"));
-  });
-
   test("stays as it was when a migration fails halfway", () => {
     using sqlite = new Database(copy().database);
     const failing = "DELETE FROM key_pairs;--> statement-breakpoint\nALTER TABLE missing ADD colour text";
     expect(() => migrate(sqlite, 1234, [...MIGRATIONS, failing])).toThrow("no such table");
     expect(versionOf(sqlite)).toBe(MIGRATIONS.length);
     expect(sqlite.query("SELECT count(*) AS keys FROM key_pairs").get().keys).toBe(2);
+  });
+});
+
+describe("a database in an older format", () => {
+  function older() {
+    const commands = commandsFor(scratchDir());
+    const sqlite = new Database(commands.database);
+    migrate(sqlite, 1234, MIGRATIONS.slice(0, 2));
+    sqlite.run("PRAGMA journal_mode = WAL");
+    sqlite.run("INSERT INTO settings VALUES ('url', 'https://login.example'), ('entity_id', 'urn:old')");
+    return { ...commands, sqlite };
+  }
+
+  const formatOf = (file) => {
+    using sqlite = new Database(file, { readonly: true });
+    return sqlite.query("PRAGMA user_version").get().user_version;
+  };
+
+  test("is not migrated while another program has it open, even an idle one", async () => {
+    const { run, json, sqlite, data, database } = older();
+    expect(await run("doctor")).toMatchObject({ code: 1, stderr: expect.stringContaining("Stop the older") });
+    expect(formatOf(database)).toBe(2);
+    expect(readdirSync(data).join()).not.toContain("backup");
+    sqlite.close();
+    await json("client", "list");
+    expect(formatOf(database)).toBe(MIGRATIONS.length);
+  });
+
+  test("is copied and migrated once, by one of several commands that start together", async () => {
+    const { json, sqlite, data } = older();
+    sqlite.close();
+    const abandoned = `appproxy.db.format-2.1.backup.${Bun.spawnSync(["true"]).pid}.unfinished`;
+    writeFileSync(join(data, abandoned), "half");
+    await Promise.all([1, 2, 3].map(() => json("client", "list")));
+    const copies = readdirSync(data).filter((name) => name.includes("backup"));
+    expect(copies).toEqual([expect.stringMatching(/^appproxy\.db\.format-2\.\d+\.backup$/)]);
+    const copy = join(data, copies[0]);
+    expect([formatOf(copy), statSync(copy).mode & 0o777]).toEqual([2, 0o600]);
   });
 });

@@ -1,5 +1,5 @@
 // The folder of daily backups. The server works in it only from a process of its own.
-import { accessSync, constants, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { accessSync, constants, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../../context";
 import { backUp } from "../../db/upkeep";
@@ -70,8 +70,7 @@ export function makeDailyBackup(context: Context, folder: string, days: number):
   if (recent) return recent;
 
   const file = join(folder, dailyName(context, now));
-  backUp(context.db, file + UNFINISHED);
-  renameSync(file + UNFINISHED, file);
+  backUp(context.db, file);
   deleteExpired(context, folder, days);
   return { file, madeAt: now };
 }

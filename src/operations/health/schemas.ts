@@ -5,6 +5,7 @@ import { FixView } from "../schemas";
 
 export const Finding = t.Object({
   level: oneOf(["ok", "warning", "error"], "An error stops sign-ins or endangers data."),
+  off: t.Boolean({ description: "True for something that is not set up, such as backups. Its level is ok." }),
   check: text("What was looked at.", "metadata"),
   message: text("What was found."),
   fix: nullable(text("What to do, with the command if there is one.")),

@@ -114,7 +114,8 @@ test("only the command line sets the folder, and only to one that can be used", 
 });
 
 test("a server without backups is told so after its first week", async () => {
-  expect(finding().level).toBe("ok");
+  expect(finding()).toMatchObject({ level: "ok", off: true });
+  expect((await proxy.run("doctor")).stdout).toMatch(/^off +Daily backups are off/m);
   await pass(8 * DAY);
-  expect(finding()).toMatchObject({ level: "warning", action: { ask: ["backup_dir"] } });
+  expect(finding()).toMatchObject({ level: "warning", off: false, action: { ask: ["backup_dir"] } });
 });

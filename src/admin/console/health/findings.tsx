@@ -7,14 +7,15 @@ export const METADATA_SENT = "/health/metadata-sent";
 
 const BADGES = {
   ok: <Badge tone="good">OK</Badge>,
+  off: <Badge tone="neutral">Off</Badge>,
   warning: <Badge tone="warning">Warning</Badge>,
   error: <Badge tone="bad">Error</Badge>,
 };
 
 export const Findings = ({ findings }: { findings: Finding[] }) => (
   <Rows>
-    {findings.map(({ level, message, advice, action }) => (
-      <Row title={message} aside={BADGES[level]}>
+    {findings.map(({ level, off, message, advice, action }) => (
+      <Row title={message} aside={BADGES[off ? "off" : level]}>
         {advice && (
           <>
             <p>{advice}</p>

@@ -5,7 +5,7 @@ import { DAY, describeDuration, HOUR, MINUTE } from "../../../time";
 import { lastBackupAt } from "../../backups/backup";
 import { findBackupState } from "../../backups/store";
 import { SET_BACKUP_DIR } from "../../instance/settings";
-import { alerting, type Issue, warning } from "../findings";
+import { alerting, type Issues, off, warning } from "../findings";
 
 const LONGEST_WITHOUT_BACKUP = 7 * DAY;
 const DAILY_IS_LATE = DAY + 6 * HOUR;
@@ -26,19 +26,16 @@ export function describeBackups(context: Context): string {
 }
 
 /** A server that is being tried out is left in peace for its first week. */
-function neglectIssue(context: Context): Issue | false {
+function neglectIssue(context: Context): Issues[number] {
   const since = lastBackupAt(context) ?? keyPairsFor(context.db, "oidc")[0]?.createdAt ?? 0;
-  return (
-    context.clock() - since > LONGEST_WITHOUT_BACKUP &&
-    warning(
-      `${describeBackups(context)} If the database is lost, apps will not recognise anyone.`,
-      "Choose a folder for daily backups, on another disk if you can.",
-      SET_BACKUP_DIR,
-    )
+  return (context.clock() - since > LONGEST_WITHOUT_BACKUP ? warning : off)(
+    `${describeBackups(context)} If the database is lost, apps will not recognise anyone.`,
+    "Choose a folder for daily backups, on another disk if you can.",
+    SET_BACKUP_DIR,
   );
 }
 
-export function backupIssue(context: Context): Issue | false {
+export function backupIssue(context: Context): Issues[number] {
   const { backup_dir } = settingsOf(context.db);
   if (!backup_dir) return neglectIssue(context);
   const state = findBackupState(context.db);
