@@ -132,10 +132,11 @@ export function findTrustedIdp(db: Db, entityId: string, now: number): Idp | und
   return idp && statusOf(idp, now) === "active" ? idp : undefined;
 }
 
-export const signerOf = ({ entityId, certificates, settings, source }: Idp): TrustedSigner => ({
+export const signerOf = ({ entityId, certificates, settings, source, product }: Idp): TrustedSigner => ({
   entityId,
   certificates,
   allowSha1: settings.allowSha1 || source.allowSha1,
+  logoutIssuer: product.logoutIssuer?.(entityId),
 });
 
 export const attributePolicyOf = ({ scopes, settings, source }: Idp): AttributePolicy => ({

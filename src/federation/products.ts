@@ -20,6 +20,8 @@ export interface Product {
   ignoresForceAuthn?: boolean;
   /** It writes the time of its answer as AuthnInstant, also when it answers from its session. */
   writesCurrentTime?: boolean;
+  /** The Issuer of its LogoutResponse, where that is not its entity ID. */
+  logoutIssuer?(entityId: string): string;
 }
 
 export const PRODUCTS: Record<ProductId, Product> = {
@@ -36,6 +38,7 @@ export const PRODUCTS: Record<ProductId, Product> = {
     entityId: /^https:\/\/sts\.windows\.net\/[^/]+\//,
     signOutPath: "/common/oauth2/v2.0/logout",
     lastingIdentifier: "objectidentifier",
+    logoutIssuer: (entityId) => entityId.replace("//sts.windows.net/", "//login.microsoftonline.com/"),
   },
   adfs: {
     id: "adfs",

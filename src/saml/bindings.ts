@@ -31,7 +31,13 @@ function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    throw new Rejection("message", "The SAML message is not base64-encoded UTF-8.");
+    // UTF-8 is tried first, since some IdPs declare this encoding and do not use it.
+    const text = Buffer.from(bytes).toString("latin1");
+    if (/^<\?xml[^>]{0,100}encoding\s*=\s*["']ISO-8859-1["']/i.test(text)) return text;
+    throw new Rejection(
+      "message",
+      "The SAML message is not base64-encoded UTF-8, nor declared as ISO-8859-1.",
+    );
   }
 }
 

@@ -51,14 +51,16 @@ function checkMessage(
     throw new Rejection("message", `The message is a ${quoted(root.localName)}, not a ${kind}.`);
   }
 
-  const issuer = textOf(child(root, "saml:Issuer"));
-  if (issuer !== idp.entityId) {
+  // An answer is tied to us by InResponseTo, so it may be written as this IdP's product is known to write it.
+  const otherIssuer = kind === "samlp:LogoutResponse" ? idp.logoutIssuer : undefined;
+  const issuer = textOf(child(root, "saml:Issuer")) ?? "";
+  if (issuer !== idp.entityId && issuer !== otherIssuer) {
     throw new Rejection("issuer", `The message comes from ${quoted(issuer)}, not ${quoted(idp.entityId)}.`);
   }
 
-  // Required here: nothing else shows that the IdP meant it for us and not for another service.
+  // In a request, nothing else shows that the IdP meant it for us and not for another service.
   const destination = attribute(root, "Destination");
-  if (destination !== receiver.url) {
+  if (destination !== receiver.url && !(otherIssuer && destination === undefined)) {
     throw new Rejection(
       "recipient",
       `The message's Destination is ${quoted(destination)}. At the IdP, set the logout URL to ${receiver.url}`,

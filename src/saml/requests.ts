@@ -79,6 +79,7 @@ export function sendLogoutRequest(
     Format: nameId.format,
     NameQualifier: nameId.nameQualifier,
     SPNameQualifier: nameId.spNameQualifier,
+    SPProvidedID: nameId.spProvidedId,
   });
   const session = sessionIndex && xml`<samlp:SessionIndex>${sessionIndex}</samlp:SessionIndex>`;
   const content = xml`<saml:NameID${qualifiers}>${nameId.value}</saml:NameID>${session}`;

@@ -31,6 +31,8 @@ export interface TrustedSigner {
   entityId: string;
   certificates: string[];
   allowSha1: boolean;
+  /** Another name that it goes by when it answers a logout request, in a message that may have no Destination. */
+  logoutIssuer?: string;
 }
 
 /** This server, as the receiver of a message. */
@@ -46,6 +48,7 @@ export interface NameId {
   format?: string;
   nameQualifier?: string;
   spNameQualifier?: string;
+  spProvidedId?: string;
 }
 
 export interface Assertion {

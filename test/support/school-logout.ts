@@ -49,20 +49,26 @@ export function logoutResponse(proxy, school, page, { status = ["Success"], ...c
   );
 }
 
-/** Has the agent carry a message to the proxy. `alter` changes the XML after it is signed. */
-export function sendLogout(proxy, agent, binding, { name, xml, key, relayState, alter = (same) => same }) {
-  const url = `${proxy.url}/Saml2/slo`;
-  const field = name === "LogoutRequest" ? "SAMLRequest" : "SAMLResponse";
-  const relay = relayState && { RelayState: relayState };
-  if (binding === "POST") {
-    const encoded = Buffer.from(alter(key ? signElement(xml, name, key) : xml)).toString("base64");
-    return agent.post(url, { [field]: encoded, ...relay }, { crossSite: true });
-  }
+const fieldOf = ({ name }) => (name === "LogoutRequest" ? "SAMLRequest" : "SAMLResponse");
+const relayOf = ({ relayState }) => relayState && { RelayState: relayState };
+
+/** The message by the redirect binding. */
+export function logoutAddress(url, message) {
+  const { xml, key, alter = (same) => same } = message;
   const algorithm = key && { SigAlg: "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256" };
   const query = (text) =>
-    `${new URLSearchParams({ [field]: deflateRawSync(text).toString("base64"), ...relay, ...algorithm })}`;
+    `${new URLSearchParams({ [fieldOf(message)]: deflateRawSync(text).toString("base64"), ...relayOf(message), ...algorithm })}`;
   const signature = key && sign("sha256", Buffer.from(query(xml)), key.privateKey).toString("base64");
-  return agent.get(`${url}?${query(alter(xml))}${key ? `&Signature=${encodeURIComponent(signature)}` : ""}`);
+  return `${url}?${query(alter(xml))}${key ? `&Signature=${encodeURIComponent(signature)}` : ""}`;
+}
+
+/** Has the agent carry a message to the proxy. Its `alter` changes the XML after it is signed. */
+export function sendLogout(proxy, agent, binding, message) {
+  const url = `${proxy.url}/Saml2/slo`;
+  if (binding !== "POST") return agent.get(logoutAddress(url, message));
+  const { name, xml, key, alter = (same) => same } = message;
+  const encoded = Buffer.from(alter(key ? signElement(xml, name, key) : xml)).toString("base64");
+  return agent.post(url, { [fieldOf(message)]: encoded, ...relayOf(message) }, { crossSite: true });
 }
 
 /** Whether the message on the page is signed with the key in the proxy's metadata. */

@@ -58,6 +58,7 @@ export const readNameId = (element: Element): NameId => ({
   format: attribute(element, "Format"),
   nameQualifier: attribute(element, "NameQualifier"),
   spNameQualifier: attribute(element, "SPNameQualifier"),
+  spProvidedId: attribute(element, "SPProvidedID"),
 });
 
 /** The status codes from the outermost in, without their common prefix: ["Responder", "AuthnFailed"]. */
