@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { describeDelivery, sendTestAlert } from "../operations/alerts/test-alert";
+import { describeDelivery, fellShort, sendTestAlert } from "../operations/alerts/test-alert";
 import { run } from "./run";
 
 export function addAlertCommands(program: Command): void {
@@ -8,16 +8,11 @@ export function addAlertCommands(program: Command): void {
     .description("alerts by webhook and e-mail")
     .addHelpText(
       "after",
-      '\nSet them up with "appproxy config set": alert_webhook, or alert_email and smtp_url.',
+      '\nSet them up with "appproxy config set": alert_webhook, or alert_email with smtp_host, smtp_user and smtp_password.',
     )
     .command("test")
     .description("send a test alert, and say whether it was delivered")
     .action((_, command) =>
-      run(
-        command,
-        sendTestAlert,
-        (deliveries) => deliveries.map(describeDelivery).join("\n"),
-        (deliveries) => deliveries.some(({ delivered }) => !delivered),
-      ),
+      run(command, sendTestAlert, (deliveries) => deliveries.map(describeDelivery).join("\n"), fellShort),
     );
 }

@@ -82,6 +82,26 @@ export function smtpUrl(text: string): string {
   return url.href;
 }
 
+export function mailHost(text: string): string {
+  const url = /^([\w.-]+|\[[\da-f:]+\])(:\d+)?$/i.test(text) ? URL.parse(`smtp://${text}`) : null;
+  expect(
+    text === "" || (url && url.port !== "0"),
+    "like smtp.school.example or smtp.school.example:587, or empty",
+  );
+  return line(text.toLowerCase());
+}
+
+export const WEBHOOK_FORMATS = ["teams", "slack", "google-chat", "discord", "ntfy", "json"] as const;
+
+export type AlertFormat = "auto" | (typeof WEBHOOK_FORMATS)[number];
+
+export function alertFormat(text: string): AlertFormat {
+  const typed = text.toLowerCase().replace(/[ _]/, "-") || "auto";
+  const format = (["auto", ...WEBHOOK_FORMATS] as const).find((name) => name === typed);
+  expect(format, `auto, or one of ${WEBHOOK_FORMATS.join(", ")}`);
+  return format;
+}
+
 const ADDRESS = /^[\p{L}\p{N}.!#$%&'*+/=?^_`{|}~-]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)*$/u;
 
 export function email(text: string): string {

@@ -1,6 +1,7 @@
 import { type Db, remembered } from "../db/database";
 import { quoted } from "../errors";
 import {
+  alertFormat,
   color,
   Expected,
   email,
@@ -10,6 +11,7 @@ import {
   language,
   line,
   link,
+  mailHost,
   networks,
   publicUrl,
   requiredLine,
@@ -74,9 +76,20 @@ export const SETTINGS = {
   ),
   audit_retention_days: define("How long events are kept.", wholeNumber(1, 3650), "30"),
   sign_ins_per_minute: define("Sign-ins that one IP address may start.", wholeNumber(1, 1_000_000), "10000"),
-  alert_webhook: secret("Where alerts are posted as JSON, such as a chat channel's webhook.", webhookUrl),
+  alert_webhook: secret("Where alerts are posted, such as a chat channel's webhook.", webhookUrl),
+  alert_format: define(
+    "What the webhook is sent: teams, slack, google-chat, discord, ntfy or json. With auto, it follows the address.",
+    alertFormat,
+    "auto",
+  ),
   alert_email: define("Who gets alerts by e-mail. Put commas between several addresses.", emails),
-  smtp_url: secret("The mail server for alerts, as smtp://USER:PASSWORD@HOST:587 or smtps://…:465.", smtpUrl),
+  smtp_host: define(
+    "The mail server for alerts, as HOST or HOST:PORT. The port defaults to 587, or 25 without a user.",
+    mailHost,
+  ),
+  smtp_user: define("The user name at the mail server, if it wants one.", line),
+  smtp_password: secret("That user's password, as it is. A new mail server needs it again.", line),
+  smtp_url: secret("Those three in one, as smtp://USER:PASSWORD@HOST:587 or smtps://…:465.", smtpUrl),
   alert_sender: define(
     "The address that alerts come from. Defaults to the mail server's user, or else the first recipient.",
     email,

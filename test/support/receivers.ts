@@ -31,9 +31,12 @@ function decodeBody(head, body) {
   return decodeURIComponent(escaped.replace(/=(?=[\dA-F]{2})/g, "%"));
 }
 
-export const MAIL_LOGIN = { username: "larm@ekskolan.example", password: "hem/ligt#lösen" };
+export const MAIL_LOGIN = { username: "larm@ekskolan.example", password: "hem/ligt#lösen? 100%41" };
 
-/** An SMTP server that wants MAIL_LOGIN and keeps what it gets in `mails`. With a `tls` pair it speaks smtps. */
+/**
+ * An SMTP server that wants MAIL_LOGIN and keeps what it gets in `mails`. With a `tls` pair it speaks smtps.
+ * It knows no nobody@. Set `refusal` to answer a wrong password with that error.
+ */
 export async function startMailServer(tls) {
   const mails = [];
   const server = new SMTPServer({
@@ -44,7 +47,9 @@ export async function startMailServer(tls) {
     onAuth: ({ username, password }, _, done) =>
       Bun.deepEquals({ username, password }, MAIL_LOGIN)
         ? done(null, { user: username })
-        : done(new Error(`Wrong password ${password}`)),
+        : done(mailServer.refusal ?? new Error(`Wrong password ${password}`)),
+    onRcptTo: ({ address }, _, done) =>
+      done(address.startsWith("nobody@") ? new Error("No such user") : null),
     async onData(stream, { envelope }, done) {
       const [, head, body] = (await text(stream)).match(/^(.*?)\r\n\r\n(.*)$/s);
       const to = envelope.rcptTo.map(({ address }) => address);
@@ -57,10 +62,16 @@ export async function startMailServer(tls) {
   const listener = server.listen(0, "127.0.0.1");
   await once(listener, "listening");
   const login = (password) => [MAIL_LOGIN.username, password].map(encodeURIComponent).join(":");
-  return {
+  const mailServer = {
     mails,
+    fields: {
+      smtp_host: `127.0.0.1:${listener.address().port}`,
+      smtp_user: MAIL_LOGIN.username,
+      smtp_password: MAIL_LOGIN.password,
+    },
     url: (password = MAIL_LOGIN.password) =>
       `smtp${tls ? "s" : ""}://${login(password)}@127.0.0.1:${listener.address().port}`,
     [Symbol.asyncDispose]: () => new Promise((resolve) => server.close(resolve)),
   };
+  return mailServer;
 }

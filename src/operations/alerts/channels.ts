@@ -1,6 +1,7 @@
 import type { Settings } from "../../instance/settings";
-import { sendMail } from "./mail";
-import type { Message } from "./message";
+import { FORMATS, formatFor } from "./formats";
+import { gapInMail, sendMail } from "./mail";
+import type { Message, Outcome } from "./message";
 import { postToWebhook } from "./webhook";
 
 export type ChannelName = "webhook" | "email";
@@ -10,24 +11,33 @@ export interface Channel {
   label: string;
   /** The settings that it delivers with. They hold secrets. */
   address: string;
-  /** Gives the cause if the message was not delivered. */
-  send(message: Message): Promise<string | null>;
+  send(message: Message): Promise<Outcome>;
+}
+
+function webhookChannel({ alert_webhook, alert_format }: Settings): Channel {
+  const format = formatFor(alert_webhook, alert_format);
+  return {
+    name: "webhook",
+    label: format === "json" ? "webhook" : `webhook to ${FORMATS[format].label}`,
+    address: `${alert_webhook} ${format}`,
+    send: (message) => postToWebhook(alert_webhook, format, message),
+  };
+}
+
+function mailChannel(settings: Settings): Channel {
+  const { smtp_url, smtp_host, smtp_user, smtp_password, alert_email, alert_sender } = settings;
+  return {
+    name: "email",
+    label: "e-mail",
+    address: [smtp_url, smtp_host, smtp_user, smtp_password, alert_email, alert_sender].join(" "),
+    send: (message) => sendMail(settings, message),
+  };
 }
 
 /** The ways of alerting that are fully set up. */
-export function channelsOf(settings: Settings): Channel[] {
-  const { alert_webhook, alert_email, smtp_url, alert_sender } = settings;
-  const webhook: Channel = {
-    name: "webhook",
-    label: "webhook",
-    address: alert_webhook,
-    send: (message) => postToWebhook(alert_webhook, message),
-  };
-  const email: Channel = {
-    name: "email",
-    label: "e-mail",
-    address: [smtp_url, alert_email, alert_sender].join(" "),
-    send: (message) => sendMail(settings, message),
-  };
-  return [...(alert_webhook ? [webhook] : []), ...(alert_email && smtp_url ? [email] : [])];
-}
+export const channelsOf = (settings: Settings): Channel[] => [
+  ...(settings.alert_webhook ? [webhookChannel(settings)] : []),
+  ...(settings.alert_email && !gapInMail(settings) ? [mailChannel(settings)] : []),
+];
+
+export const deliveryKey = ({ name }: Channel): string => `delivery:${name}`;

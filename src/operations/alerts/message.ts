@@ -9,15 +9,26 @@ export interface Message {
   body: string;
 }
 
+/** What came of sending one. A delivered mail has a cause if some of its recipients were refused. */
+export interface Outcome {
+  delivered: boolean;
+  cause: string | null;
+}
+
 /** One message for all that changes at once, short enough for any chat service. */
 const MAX_LISTED = 8;
 
 /** Names and causes come from other people, who must not add lines of their own. */
 const oneLine = (text: string) => text.replace(/[\s\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ").trim();
 
-/** What a cause quotes may come from a stranger's request, so an address in it must not become a link. */
-const withoutQuotedLinks = (text: string) =>
-  text.replace(/"(?:[^"\\]|\\.)*"/g, (quote) => quote.replaceAll("://", "[:]//"));
+/**
+ * A cause may repeat a stranger's request, and chat and mail programs make a link of anything like an address or a
+ * domain. Nothing marks which words are the stranger's, so this is done to all of them.
+ */
+const withoutLinks = (text: string) =>
+  text
+    .replaceAll("://", "[:]//")
+    .replace(/(?<=\S)[.。．｡](?=[\p{L}\p{Cf}\p{So}])|(?<=\d\.\d+\.\d+)\.(?=\d)/gu, "[.]");
 
 const shortened = (text: string, length: number) =>
   text.length > length ? `${text.slice(0, length - 1).toWellFormed()}…` : text;
@@ -25,7 +36,7 @@ const shortened = (text: string, length: number) =>
 function headline({ trouble, news }: Change): string {
   const level = trouble.level === "error" ? "Error" : "Warning";
   const label = { began: level, worsened: "Now an error", ended: "Resolved, no longer so" }[news];
-  return `${label}: ${withoutQuotedLinks(oneLine(trouble.message))}`;
+  return `${label}: ${withoutLinks(oneLine(trouble.message))}`;
 }
 
 function paragraph(change: Change): string {
@@ -38,6 +49,18 @@ const signed = ({ name, url }: Settings, now: number, title: string, paragraphs:
   subject: shortened(`${name}: ${title}`, 150),
   body: [...paragraphs, `${name}, ${isoTime(now)}\n${url}${PATHS.admin}/health`].join("\n\n"),
 });
+
+/** Cuts the end of the text, where the least urgent is, but keeps the signature with its link. */
+export function shortenedUntil(message: Message, fits: (message: Message) => boolean): Message {
+  const end = message.body.lastIndexOf("\n\n");
+  const [text, signature] = [message.body.slice(0, end), message.body.slice(end)];
+  let short = message;
+  for (let length = text.length; !fits(short) && length > 1; ) {
+    length = Math.max(Math.floor(length * 0.9), 1);
+    short = { ...message, body: shortened(text, length) + signature };
+  }
+  return short;
+}
 
 const urgency = ({ trouble, news }: Change) => (news === "ended" ? 0 : trouble.level === "error" ? 2 : 1);
 

@@ -8,6 +8,8 @@ export interface Outbox {
   waiting: Message[];
   /** `address` is a hash of the settings that failed. */
   failure?: { cause: string; count: number; at: number; address: string };
+  /** Which recipients the latest mail did not reach. */
+  refusal?: { cause: string; address: string };
 }
 
 const MAX_WAITING = 20;
@@ -29,9 +31,10 @@ export async function sendNext(outbox: Outbox, channel: Channel, now: number) {
   const [message] = outbox.waiting;
   const address = hashSecret(channel.address);
   if (!message || isResting(outbox, address, now)) return;
-  const cause = await channel.send(message);
+  const { delivered, cause } = await channel.send(message);
   const count = outbox.failure?.address === address ? outbox.failure.count + 1 : 1;
-  outbox.failure = cause === null ? undefined : { cause, count, at: now, address };
-  if (cause === null) outbox.waiting.shift();
-  return { message, cause };
+  outbox.failure = cause && !delivered ? { cause, count, at: now, address } : undefined;
+  outbox.refusal = cause && delivered ? { cause, address } : undefined;
+  if (delivered) outbox.waiting.shift();
+  return { message, delivered, cause };
 }

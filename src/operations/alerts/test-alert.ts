@@ -3,7 +3,8 @@ import type { Context } from "../../context";
 import { OperatorError } from "../../errors";
 import { settingsOf } from "../../instance/settings";
 import { channelsOf } from "./channels";
-import { NO_MAIL_SERVER } from "./issues";
+import { formatFor } from "./formats";
+import { gapInMail } from "./mail";
 import { testMessage } from "./message";
 import type * as schemas from "./schemas";
 
@@ -12,31 +13,37 @@ export type Deliveries = Static<typeof schemas.Deliveries>;
 export async function sendTestAlert({ db, clock }: Context): Promise<Deliveries> {
   const settings = settingsOf(db);
   const channels = channelsOf(settings);
-  const lacksMailServer = settings.alert_email && !settings.smtp_url;
-  if (channels.length === 0 && lacksMailServer) {
-    throw new OperatorError(NO_MAIL_SERVER.message, "invalid", NO_MAIL_SERVER.fix);
-  }
+  const gap = gapInMail(settings);
   if (channels.length === 0) {
     throw new OperatorError(
-      "Alerts have nowhere to go. Give a webhook, or an e-mail address and a mail server.",
+      gap?.message ?? "Alerts have nowhere to go. Give a webhook, or an e-mail address and a mail server.",
       "invalid",
-      { action: "change_settings", ask: [settings.smtp_url ? "alert_email" : "alert_webhook"] },
+      gap?.fix ?? {
+        action: "change_settings",
+        ask: [settings.smtp_url || settings.smtp_host ? "alert_email" : "alert_webhook"],
+      },
     );
   }
-  const deliveries = await Promise.all(
-    channels.map(async ({ name, send }) => {
-      const cause = await send(testMessage(settings, clock()));
-      return { channel: name, delivered: cause === null, cause };
-    }),
+  const message = testMessage(settings, clock());
+  const deliveries: Deliveries = await Promise.all(
+    channels.map(async ({ name, send }) => ({
+      channel: name,
+      ...(name === "webhook" && { format: formatFor(settings.alert_webhook, settings.alert_format) }),
+      ...(await send(message)),
+    })),
   );
-  return lacksMailServer
-    ? [...deliveries, { channel: "email", delivered: false, cause: "No mail server is set." }]
-    : deliveries;
+  return gap ? [...deliveries, { channel: "email", delivered: false, cause: gap.message }] : deliveries;
 }
 
-export function describeDelivery({ channel, cause }: Deliveries[number]): string {
+export const fellShort = (deliveries: Deliveries): boolean => deliveries.some(({ cause }) => cause !== null);
+
+export function describeDelivery({ channel, format, delivered, cause }: Deliveries[number]): string {
   const receiver = channel === "webhook" ? "The webhook" : "The mail server";
-  return cause === null
-    ? `${receiver} took the test alert.`
-    : `${receiver} did not take the test alert. ${cause}`;
+  if (!delivered) return `${receiver} did not take the test alert. ${cause}`;
+  if (cause) return `${receiver} took the test alert, but not for everyone. ${cause}`;
+  const doubt =
+    format === "teams"
+      ? " Teams says so even if it posts nothing, so look in the channel. If it is not there, see the workflow's run history."
+      : "";
+  return `${receiver} took the test alert.${doubt}`;
 }

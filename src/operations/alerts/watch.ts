@@ -2,8 +2,7 @@ import type { Context } from "../../context";
 import { messageOf } from "../../errors";
 import { settingsOf } from "../../instance/settings";
 import { MINUTE } from "../../time";
-import { type Channel, channelsOf } from "./channels";
-import { deliveryKey } from "./issues";
+import { type Channel, channelsOf, deliveryKey } from "./channels";
 import { alertMessage } from "./message";
 import { enqueue, type Outbox, sendNext } from "./outbox";
 import { type AlertState, loadAlertState, saveAlertState } from "./store";
@@ -68,7 +67,7 @@ export class AlertWatch {
     if (tried.cause === null) log("info", "alert_sent", fields);
     else log("warn", "alert_not_sent", { ...fields, detail: tried.cause });
     await this.save(state);
-    if (tried.cause === null) await this.deliver(state, channel);
+    if (tried.delivered) await this.deliver(state, channel);
   }
 
   private async save(state: AlertState): Promise<void> {

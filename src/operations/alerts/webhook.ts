@@ -1,20 +1,10 @@
 import { outboundAdvice, outboundFetch } from "../../http/outbound";
 import { SECOND } from "../../time";
-import type { Message } from "./message";
+import { appendQuery } from "../../urls";
+import { type FormatName, type Post, postFor } from "./formats";
+import type { Message, Outcome } from "./message";
 
 const DEADLINE = 10 * SECOND;
-
-/**
- * Chat services read <!channel>, @all and [label](address) as orders, and each escapes them in its own way.
- * Look-alike characters read the same and do nothing in any of them.
- */
-const inertInChat = (text: string) =>
-  text
-    .replaceAll("<", "‹")
-    .replaceAll(">", "›")
-    .replaceAll("`", "'")
-    .replaceAll("](", "] (")
-    .replace(/(?<![a-z\d])@|@(?=everyone|here|channel|all)/gi, "＠");
 
 /** In our own words, since the runtime's messages can hold the address, which is a secret. */
 function causeOf(address: string, error: unknown): string {
@@ -26,30 +16,38 @@ function causeOf(address: string, error: unknown): string {
   return `It ${what}. ${outboundAdvice(address, error)}`;
 }
 
-function post(address: string, text: string): Promise<Response> {
+function post(address: string, { type, body, query = {} }: Post): Promise<Response> {
   const url = new URL(address);
   const login = Buffer.from(unescape(`${url.username}:${url.password}`), "latin1").toString("base64");
   const authorization = url.username || url.password ? { authorization: `Basic ${login}` } : undefined;
   url.username = url.password = "";
-  return outboundFetch(url.href, {
+  // What the operator has written in the address stands.
+  const added = Object.entries(query).filter(([name]) => !url.searchParams.has(name));
+  url.hash = "";
+  return outboundFetch(appendQuery(url.href, Object.fromEntries(added)), {
     method: "POST",
-    headers: { "content-type": "application/json", ...authorization },
-    // Nothing but `text`: some chat services refuse fields that they do not know.
-    body: JSON.stringify({ text }),
+    headers: { "content-type": type, ...authorization },
+    body,
     redirect: "manual",
     signal: AbortSignal.timeout(DEADLINE),
   });
 }
 
-/** Gives the cause if it was not delivered. */
-export async function postToWebhook(address: string, { body }: Message): Promise<string | null> {
+function adviceFor(status: number): string {
+  if (status === 400 || status === 415)
+    return "Check that the address is whole, and that the format is the service's.";
+  return status < 500 && status !== 429 ? "Check that the address is whole and still valid." : "";
+}
+
+export async function postToWebhook(address: string, format: FormatName, message: Message): Promise<Outcome> {
   try {
-    const response = await post(address, inertInChat(body));
-    await response.body?.cancel();
-    if (response.ok) return null;
-    const advice = response.status < 500 ? "Check that the address is whole and still valid." : "";
-    return `It answered with status ${response.status}. ${advice}`.trim();
+    const { ok, status, body } = await post(address, postFor(format, message));
+    await body?.cancel();
+    return {
+      delivered: ok,
+      cause: ok ? null : `It answered with status ${status}. ${adviceFor(status)}`.trim(),
+    };
   } catch (error) {
-    return causeOf(address, error);
+    return { delivered: false, cause: causeOf(address, error) };
   }
 }

@@ -63,6 +63,18 @@ function describeChange(key: SettingKey, before: Settings, after: Settings): str
   return `Changed ${key} from ${JSON.stringify(before[key])} to ${JSON.stringify(after[key])}.`;
 }
 
+/** The mail server is given in one of two ways, and the latest counts. A saved password never goes to another server. */
+function supersededBy(changes: Partial<Record<SettingKey, Typed>>, before: Settings): SettingKey[] {
+  const hostOf = (typed: Typed = "") => String(typed).trim().toLowerCase().replace(/:\d+$/, "");
+  const host = hostOf(changes.smtp_host);
+  if (!host && String(changes.smtp_url ?? "").trim()) return ["smtp_host", "smtp_user", "smtp_password"];
+  const hasMoved = "smtp_host" in changes && before.smtp_host !== "" && host !== hostOf(before.smtp_host);
+  return [
+    ...(host ? (["smtp_url"] as const) : []),
+    ...(hasMoved && !changes.smtp_password ? (["smtp_password"] as const) : []),
+  ];
+}
+
 /** All of them, or none if one is wrong. */
 export function changeSettings(
   operator: Operator,
@@ -77,13 +89,14 @@ export function changeSettings(
     );
     refuseProblems(entries.map(([key, value]) => problemWith(key, value)));
     for (const [key, value] of entries) saveSetting(db, key, String(value));
+    for (const key of supersededBy(Object.fromEntries(entries), before)) saveSetting(db, key, "");
     const after = settingsOf(db);
     if (after.entity_id !== before.entity_id && !confirmSubChange) checkKeepsSubs(operator);
     // Whoever chooses the folder chooses where the keys and the pupils' data are written.
     if (after.backup_dir !== before.backup_dir && !atCommandLine) {
       throw new OperatorError("The backup folder can only be set on the server.", "invalid", SET_BACKUP_DIR);
     }
-    for (const [key] of entries.filter(([key]) => !Bun.deepEquals(before[key], after[key]))) {
+    for (const key of SETTING_KEYS.filter((key) => !Bun.deepEquals(before[key], after[key]))) {
       recordChange(operator, "setting_changed", describeChange(key, before, after));
     }
     return showSettings(operator);

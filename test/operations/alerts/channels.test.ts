@@ -15,7 +15,17 @@ beforeAll(async () => {
   proxy = await startProxy();
   [api, desk] = await Promise.all([adminApi(proxy), enterConsole(proxy)]);
 });
-afterEach(() => set({ alert_webhook: "", alert_email: "", smtp_url: "", alert_sender: "" }));
+afterEach(() =>
+  set({
+    alert_webhook: "",
+    alert_email: "",
+    smtp_url: "",
+    smtp_host: "",
+    smtp_user: "",
+    smtp_password: "",
+    alert_sender: "",
+  }),
+);
 afterAll(() => proxy.stop());
 
 const set = async (values) => expect((await api("PATCH", "/settings", values)).status).toBe(200);
@@ -24,7 +34,9 @@ const sendTest = async () => (await api("POST", "/alerts/test")).body;
 test("a test alert with nowhere to go names the setting that is missing", async () => {
   expectFailure(await proxy.run("alert", "test"), "appproxy config set alert_webhook");
   await set({ alert_email: TO });
-  expect((await sendTest()).action).toEqual({ action: "change_settings", ask: ["smtp_url"] });
+  expect((await sendTest()).action).toEqual({ action: "change_settings", ask: ["smtp_host"] });
+  await set({ smtp_host: "127.0.0.1:1", smtp_user: "larm" });
+  expect((await sendTest()).action.ask).toEqual(["smtp_password"]);
 });
 
 describe("the webhook", () => {
@@ -87,6 +99,48 @@ describe("e-mail", () => {
     expect(cause).not.toContain("mistyped");
   });
 
+  test("takes host, user and password as they are, and the way that was set last counts", async () => {
+    await using server = await startMailServer();
+    await set({ alert_email: TO, smtp_url: server.url("mistyped") });
+    for (const [key, value] of Object.entries(server.fields)) await proxy.json("config", "set", key, value);
+    expect(await sendTest()).toEqual([{ channel: "email", delivered: true, cause: null }]);
+    expect((await api("GET", "/settings")).body).toMatchObject({ smtp_url: "", smtp_password: "(hidden)" });
+    await set({ smtp_url: server.url("mistyped") });
+    expect((await sendTest())[0].cause).toContain("Wrong password");
+  });
+
+  test("never takes the saved password to another server", async () => {
+    await using server = await startMailServer();
+    await set({ alert_email: TO, ...server.fields, smtp_host: "127.0.0.1:1" });
+    await set({ smtp_host: server.fields.smtp_host });
+    expect(await sendTest()).toMatchObject([{ delivered: true }]);
+    await set({ smtp_host: server.fields.smtp_host.replace("127.0.0.1", "localhost") });
+    expect((await sendTest()).message).toContain("no password");
+  });
+
+  test.each([
+    [550, "5.7.30 Basic authentication is not supported for Client Submission.", /direct send.*relay/],
+    [535, "5.7.139 Authentication unsuccessful, basic authentication is disabled.", /direct send.*relay/],
+    [534, "5.7.9 Application-specific password required.", /app password/],
+  ])("that is answered with %d %s names another way", async (responseCode, said, advice) => {
+    await using server = await startMailServer();
+    server.refusal = Object.assign(new Error(said), { responseCode });
+    await set({ alert_email: TO, smtp_url: server.url("usual") });
+    const [{ cause }] = await sendTest();
+    expect(cause).toMatch(advice);
+    expect(cause).not.toContain("Check the user name");
+  });
+
+  test("says which recipient was refused", async () => {
+    await using server = await startMailServer();
+    await set({ alert_email: [TO[0], "nobody@ekskolan.example"], ...server.fields });
+    expect(await proxy.run("alert", "test")).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/not for everyone. It refused nobody@ekskolan.example: 550 No such user/),
+    });
+    expect(server.mails).toMatchObject([{ to: [TO[0]] }]);
+  });
+
   test("goes over TLS only to a trusted certificate, and the advice for a private one works", async () => {
     await using server = await startMailServer(await newTlsPair());
     await set({ alert_email: TO, smtp_url: server.url() });
@@ -102,8 +156,13 @@ test("the console sets both up, sends a test, keeps a secret that is left empty,
   await using hook = startWebhook();
   await using server = await startMailServer();
   expect((await desk.open("/alerts")).text).toContain("Nobody is told");
-  await desk.submit("/alerts", { alert_webhook: hook.url, alert_email: TO[0], smtp_url: server.url() });
-  await desk.submit("/alerts", { alert_webhook: "", alert_email: TO[1], smtp_url: "" });
+  await desk.submit("/alerts", { alert_webhook: hook.url, alert_email: TO[0], ...server.fields });
+  await desk.submit("/alerts", {
+    alert_webhook: "",
+    alert_email: TO[1],
+    ...server.fields,
+    smtp_password: "",
+  });
   expect((await desk.submit("/alerts/test")).text).toMatch(/webhook took.*mail server took/);
   expect([hook.texts.length, server.mails[0].to]).toEqual([1, [TO[1]]]);
   expect((await desk.submit("/alerts", { remove: "alert_webhook" })).text).toContain("Alerts go by e-mail.");
@@ -132,6 +191,7 @@ describe("a secret", () => {
   test.each([
     ["alert_webhook", "http://chat.example/hooks/hemligt", "https://"],
     ["alert_webhook", "chat.example/hooks/hemligt", "https://"],
+    ["smtp_password", "hemligt\nRSET", "one line"],
     ["smtp_url", "mail.example:587/hemligt", "like smtp://"],
     ["smtp_url", "smtp://it:hem#hemligt@mail.example", "# as %23"],
     ["smtp_url", "smtp://it:hemligt@mail.example?sendmail=true", "nothing after the port"],

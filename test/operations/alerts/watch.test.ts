@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test } from "bun:test";
+import { quickFindings } from "../../../src/operations/health/doctor";
 import { changeSettings } from "../../../src/operations/instance/settings";
 import { DAY, HOUR, MINUTE } from "../../../src/time";
 import { BINARY, launch } from "../../support/binary";
@@ -68,6 +69,28 @@ test("a receiver that is down gets what it missed, in order and once, and the ot
   expect(headlines(server.mails.map(({ text }) => text))).toEqual([...pair, ...pair]);
 });
 
+test("alerts that are not set up are shown as off, and warn after seven days", async () => {
+  const finding = () => quickFindings(proxy.context).find(({ check }) => check === "alerts");
+  expect(finding()).toMatchObject({ level: "ok", off: false });
+  await set({ alert_webhook: "" });
+  proxy.advance(6 * DAY);
+  expect(finding()).toMatchObject({ level: "ok", off: true });
+  proxy.advance(DAY + HOUR);
+  expect(finding()).toMatchObject({ level: "warning", message: expect.stringContaining("Alerts are off") });
+});
+
+test("a refused recipient is a finding until it is corrected, and the others get the alert once", async () => {
+  await using server = await startMailServer();
+  await set({ alert_email: "it@ekskolan.example,nobody@ekskolan.example", ...server.fields });
+  await addTrouble();
+  await pass();
+  await pass(HOUR);
+  const finding = () => quickFindings(proxy.context).find(({ check }) => check === "alerts");
+  expect([server.mails.length, finding().message]).toEqual([1, expect.stringContaining("refused nobody@")]);
+  await set({ alert_email: "it@ekskolan.example" });
+  expect(finding().level).toBe("ok");
+});
+
 test("a receiver that never answers holds up no sign-in", async () => {
   const answer = Promise.withResolvers();
   hook.answer = () => answer.promise;
@@ -87,7 +110,9 @@ test("a school's name cannot call a chat channel, make a link, or add a mail hea
   const keys = [await keyNamed("about to end", Date.now() - 3640 * DAY)];
   await proxy.addSchool(await School.create(undefined, { names, keys }));
   await pass();
-  expect(hook.texts[0]).toContain("Ek ‹!channel› ＠all [här] (https://a.example) Bcc: b@a.example expires");
+  expect(hook.texts[0]).toContain(
+    "Ek ‹!channel› ＠all [här] (https[:]//a[.]example) Bcc: b@a[.]example expires",
+  );
   expect(server.mails).toMatchObject([
     { to: ["it@ekskolan.example"], head: expect.not.stringMatching(/^Bcc/m) },
   ]);

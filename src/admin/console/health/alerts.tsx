@@ -1,60 +1,96 @@
 import { OperatorError } from "../../../errors";
 import { text } from "../../../http/documentation";
-import { SETTINGS } from "../../../instance/settings";
+import { SETTINGS, settingsOf } from "../../../instance/settings";
 import { channelsOf } from "../../../operations/alerts/channels";
-import { alertIssues, describeAlerts } from "../../../operations/alerts/issues";
-import { describeDelivery, sendTestAlert } from "../../../operations/alerts/test-alert";
+import { FORMATS } from "../../../operations/alerts/formats";
+import { describeDelivery, fellShort, sendTestAlert } from "../../../operations/alerts/test-alert";
+import { alertIssues, describeAlerts } from "../../../operations/health/checks/alerts";
 import { problemsIn } from "../../../operations/health/findings";
 import { changeSettings, showSettings } from "../../../operations/instance/settings";
 import { useDesk } from "../frame/context";
 import { type Desk, linkTo, type Posted } from "../frame/desk";
-import { Advanced, Checkbox, Form, TextField } from "../frame/forms";
+import { Advanced, Checkbox, Form, SelectField, TextField } from "../frame/forms";
 import { consolePage } from "../frame/layout";
 import { Badge, Card } from "../frame/parts";
 import type { Section } from "../frame/screen";
 import { Findings } from "./findings";
 
-const SECRETS = ["alert_webhook", "smtp_url"] as const;
-const PLAIN = ["alert_email", "alert_sender"] as const;
+const SECRETS = ["alert_webhook", "smtp_password", "smtp_url"] as const;
+const PLAIN = ["alert_format", "alert_email", "smtp_host", "smtp_user", "alert_sender"] as const;
 
-function SecretField({ name, label, hint }: { name: (typeof SECRETS)[number]; label: string; hint: string }) {
+const FORMAT_CHOICES = {
+  auto: "Follow the address",
+  ...Object.fromEntries(Object.entries(FORMATS).map(([name, { label }]) => [name, label])),
+};
+
+function SecretField(field: {
+  name: (typeof SECRETS)[number];
+  label: string;
+  hint: string;
+  type?: "password";
+}) {
+  const { name, label, hint } = field;
   const isSet = showSettings(useDesk().operator)[name] !== "";
-  const whenSet = "One is saved, and is never shown again. Leave this empty to keep it.";
   return (
-    <>
-      <TextField name={name} label={label} hint={isSet ? `${hint} ${whenSet}` : hint} />
+    <div class="field">
+      <TextField
+        {...field}
+        hint={isSet ? "One is saved, and is never shown again. Leave this empty to keep it." : hint}
+      />
       {isSet && <Checkbox name="remove" value={name} label={`Remove the saved ${label.toLowerCase()}`} />}
-    </>
+    </div>
   );
 }
 
 function AlertSettings() {
-  const { alert_email, alert_sender } = showSettings(useDesk().operator);
+  const settings = showSettings(useDesk().operator);
+  const field = (name: (typeof PLAIN)[number], label: string, hint = SETTINGS[name].help) => ({
+    name,
+    label,
+    hint,
+    value: settings[name],
+  });
   return (
     <Form action="/alerts" button="Save">
-      <SecretField
-        name="alert_webhook"
-        label="Chat webhook"
-        hint="An address that posts in a channel. Your chat service gives you one, often called an incoming webhook."
-      />
-      <TextField
-        name="alert_email"
-        label="E-mail recipients"
-        hint={SETTINGS.alert_email.help}
-        value={alert_email}
-      />
-      <SecretField
-        name="smtp_url"
-        label="Mail server"
-        hint="Such as smtp://USER:PASSWORD@HOST:587, or smtps://… for port 465."
-      />
-      <Advanced>
-        <TextField
-          name="alert_sender"
-          label="E-mail sender"
-          hint={SETTINGS.alert_sender.help}
-          value={alert_sender}
+      <fieldset class="columns">
+        <legend>To a chat channel</legend>
+        <SecretField
+          name="alert_webhook"
+          label="Webhook"
+          hint="The address that your chat service gives you for posting in a channel."
         />
+        <SelectField
+          {...field(
+            "alert_format",
+            "Format",
+            "Teams, Slack, Google Chat, Discord and ntfy are known by their addresses.",
+          )}
+          options={FORMAT_CHOICES}
+        />
+      </fieldset>
+      <fieldset class="columns">
+        <legend>By e-mail</legend>
+        <TextField {...field("alert_email", "Recipients", "Put commas between several addresses.")} />
+        <TextField
+          {...field(
+            "smtp_host",
+            "Mail server",
+            settings.smtp_url
+              ? "One is saved as smtp_url. One that you give here replaces it."
+              : "Such as smtp.gmail.com, or HOST:PORT.",
+          )}
+        />
+        <TextField {...field("smtp_user", "User name", "Leave this empty if the server wants none.")} />
+        <SecretField
+          name="smtp_password"
+          label="Password"
+          hint="At Google, an app password."
+          type="password"
+        />
+      </fieldset>
+      <Advanced>
+        <TextField {...field("alert_sender", "E-mail sender")} />
+        {settings.smtp_url && <Checkbox name="remove" value="smtp_url" label="Remove the saved smtp_url" />}
       </Advanced>
     </Form>
   );
@@ -62,9 +98,11 @@ function AlertSettings() {
 
 function alertsPage(desk: Desk): Response {
   const { operator } = desk;
-  const isOn = channelsOf(showSettings(operator)).length > 0;
+  const isOn = channelsOf(settingsOf(operator.db)).length > 0;
   // Their fixes lead to this page.
-  const problems = problemsIn("alerts", alertIssues(operator)).map((found) => ({ ...found, action: null }));
+  const problems = problemsIn("alerts", alertIssues(operator))
+    .filter(({ off }) => !off)
+    .map((found) => ({ ...found, action: null }));
   // A form that comes back refused does not bring its secrets with it.
   for (const name of SECRETS) desk.refused?.form.delete(name);
   return consolePage(
@@ -116,11 +154,14 @@ export const alerts: Section = {
       summary: "Change where alerts go",
       fields: {
         ...Object.fromEntries([...SECRETS, ...PLAIN].map((key) => [key, text(SETTINGS[key].help)])),
-        remove: text("A secret to remove: `alert_webhook` or `smtp_url`. One that is left empty is kept."),
+        remove: text(
+          "A secret to remove: `alert_webhook`, `smtp_password` or `smtp_url`. One that is left empty is kept.",
+        ),
       },
       formPage: alertsPage,
       async run(desk, posted) {
-        const isOn = channelsOf(await changeSettings(desk.operator, typedValues(posted))).length > 0;
+        await changeSettings(desk.operator, typedValues(posted));
+        const isOn = channelsOf(settingsOf(desk.operator.db)).length > 0;
         return {
           to: linkTo(desk, "/alerts"),
           message: isOn ? "Saved. Send a test to see that it arrives." : "Saved.",
@@ -135,7 +176,7 @@ export const alerts: Section = {
       async run(desk) {
         const deliveries = await sendTestAlert(desk.operator);
         const message = deliveries.map(describeDelivery).join("\n");
-        if (deliveries.some(({ delivered }) => !delivered)) throw new OperatorError(message);
+        if (fellShort(deliveries)) throw new OperatorError(message);
         return { to: linkTo(desk, "/alerts"), message };
       },
     },
