@@ -117,7 +117,7 @@ export function prepared<T>(prepare: (orm: BunSQLiteDatabase) => T): (db: Db) =>
  * Shuts every other program out until this connection is closed. False if one has the file open: SQLite knows
  * that of any program, so of every released server too.
  */
-export function takeAlone(sqlite: Database): boolean {
+function takeAlone(sqlite: Database): boolean {
   try {
     sqlite.run("PRAGMA busy_timeout = 0");
     sqlite.run("PRAGMA locking_mode = EXCLUSIVE");
@@ -127,6 +127,16 @@ export function takeAlone(sqlite: Database): boolean {
   } catch (error) {
     if (isBusy(error)) return false;
     throw error;
+  }
+}
+
+export function isInUse(file: string): boolean {
+  try {
+    using sqlite = new Database(file, { readwrite: true });
+    return !takeAlone(sqlite);
+  } catch {
+    // Nobody can be using a file that is missing or too damaged to open.
+    return false;
   }
 }
 

@@ -1,6 +1,7 @@
 // A copy of the database is written as a draft, and gets its name only when it is whole and on disk.
-import { closeSync, fsyncSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { makePrivateFile } from "./private-files";
 
 const DRAFT = /\.(\d+)\.unfinished(-journal|-wal|-shm)?$/;
 
@@ -24,7 +25,7 @@ export function removeAbandonedDrafts(file: string): void {
   }
 }
 
-function flushToDisk(path: string, flags: string): void {
+export function flushToDisk(path: string, flags = "r+"): void {
   const descriptor = openSync(path, flags);
   try {
     fsyncSync(descriptor);
@@ -37,15 +38,18 @@ function flushToDisk(path: string, flags: string): void {
 export class Draft {
   readonly path: string;
 
-  constructor(private readonly file: string) {
+  constructor(
+    private readonly file: string,
+    dataFolder: string,
+  ) {
     this.path = `${file}.${process.pid}.unfinished`;
     removeAbandonedDrafts(file);
-    writeFileSync(this.path, "", { mode: 0o600, flag: "wx" });
+    makePrivateFile(this.path, dataFolder);
   }
 
   /** Replaces any file of that name, in one step. */
   finish(): void {
-    flushToDisk(this.path, "r+");
+    flushToDisk(this.path);
     renameSync(this.path, this.file);
     try {
       flushToDisk(dirname(this.file), "r");

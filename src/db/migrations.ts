@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { dirname } from "node:path";
 import initial from "../../drizzle/0000_initial.sql" with { type: "text" };
 import appsAccessAndOperations from "../../drizzle/0001_apps_access_and_operations.sql" with { type: "text" };
 import peopleBrowsersAndRecovery from "../../drizzle/0002_people_browsers_and_recovery.sql" with {
@@ -32,25 +33,29 @@ export function checkFormat(sqlite: Database, migrations = MIGRATIONS): number {
   return version;
 }
 
-/** Keeps a copy in the present format, for going back to the version that wrote it. */
-function keepCopy(sqlite: Database, file: string): void {
-  using draft = new Draft(file);
+/** A consistent, unencrypted copy in the format that the database has. It is whole or absent. */
+export function copyDatabase(sqlite: Database, file: string): void {
+  using draft = new Draft(file, dirname(sqlite.filename));
   sqlite.run("VACUUM INTO ?", [draft.path]);
   draft.finish();
 }
 
 /** All or nothing. Only for a connection that has the file to itself. */
-export function migrate(sqlite: Database, now: number, migrations = MIGRATIONS): void {
-  const version = checkFormat(sqlite, migrations);
-  if (version === migrations.length) return;
-  if (version > 0) keepCopy(sqlite, `${sqlite.filename}.format-${version}.${now}.backup`);
-
+export function applyMigrations(sqlite: Database, migrations = MIGRATIONS): void {
   const apply = sqlite.transaction(() => {
-    for (const migration of migrations.slice(version)) {
+    for (const migration of migrations.slice(checkFormat(sqlite, migrations))) {
       for (const statement of migration.split("--> statement-breakpoint")) sqlite.run(statement);
     }
     sqlite.run(`PRAGMA application_id = ${APPLICATION_ID}`);
     sqlite.run(`PRAGMA user_version = ${migrations.length}`);
   });
   apply.immediate();
+}
+
+/** First keeps a copy, for going back to the version that wrote the file. */
+export function migrate(sqlite: Database, now: number, migrations = MIGRATIONS): void {
+  const version = checkFormat(sqlite, migrations);
+  if (version === migrations.length) return;
+  if (version > 0) copyDatabase(sqlite, `${sqlite.filename}.format-${version}.${now}.backup`);
+  applyMigrations(sqlite, migrations);
 }

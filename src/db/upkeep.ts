@@ -1,26 +1,24 @@
 import { Database } from "bun:sqlite";
-import { closeSync, fsyncSync, mkdirSync, openSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, OperatorError, Unavailable } from "../errors";
 import { type Db, PATIENCE } from "./database";
 import { Draft } from "./drafts";
+import { makePrivateFile } from "./private-files";
+
+const SHORT_WAIT = 20;
 
 /** Makes the data folder, and an empty file in it that only its owner can read. */
 export function createPrivateFile(file: string): void {
   try {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    writeFileSync(file, "", { mode: 0o600 });
+    rmSync(file, { force: true });
+    makePrivateFile(file, dirname(file));
   } catch (error) {
     throw new OperatorError(
       `Cannot write in ${dirname(file)} (${messageOf(error)}). Give a folder that you own with --data.`,
     );
   }
-}
-
-export function flushToDisk(file: string): void {
-  const descriptor = openSync(file, "r+");
-  fsyncSync(descriptor);
-  closeSync(descriptor);
 }
 
 function faultInCopy(file: string): string | undefined {
@@ -32,7 +30,7 @@ function faultInCopy(file: string): string | undefined {
 export function backUp(db: Db, file: string): void {
   let fault: string | undefined;
   try {
-    using draft = new Draft(file);
+    using draft = new Draft(file, dirname(db.file));
     db.sqlite.run("VACUUM INTO ?", [draft.path]);
     fault = faultInCopy(draft.path);
     if (!fault) draft.finish();
@@ -56,13 +54,16 @@ export function backUp(db: Db, file: string): void {
 export function compact(db: Db): void {
   db.sqlite.run(`PRAGMA busy_timeout = ${PATIENCE.command}`);
   db.sqlite.run("VACUUM");
-  // SQLite waits for readers and writers, but gives up at once if another connection is making a checkpoint.
-  const giveUpAt = performance.now() + PATIENCE.command;
+  // Sign-ins wait while a try waits for readers, so each try is short and the rest between them is long.
+  db.sqlite.run(`PRAGMA busy_timeout = ${SHORT_WAIT}`);
+  const giveUpAt = performance.now() + 3 * PATIENCE.request;
   while (!emptyJournal(db)) {
     if (performance.now() > giveUpAt) {
-      throw new Unavailable("Another program is reading the database. Close it and try again.");
+      throw new Unavailable(
+        "Another program is reading the database. The server empties the journal within a minute of its end.",
+      );
     }
-    Bun.sleepSync(10);
+    Bun.sleepSync(10 * SHORT_WAIT);
   }
 }
 

@@ -1,8 +1,9 @@
 import { Database } from "bun:sqlite";
 import { chmodSync, copyFileSync, existsSync, renameSync, rmSync, statSync } from "node:fs";
 import { databaseFile } from "../../db/database";
+import { flushToDisk } from "../../db/drafts";
 import { checkFormat } from "../../db/migrations";
-import { createPrivateFile, flushToDisk, integrityProblems } from "../../db/upkeep";
+import { createPrivateFile, integrityProblems } from "../../db/upkeep";
 import { asStorageFault } from "../../db/write-queue";
 import { messageOf, OperatorError } from "../../errors";
 
