@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { shortcuts } from "./shortcuts";
 
@@ -9,6 +10,15 @@ export interface Platform {
   executablePath: string;
 }
 
+/** Ends in "-dirty" if files have been changed since. A package inside another project has no commit. */
+function commit(): string | null {
+  if (!existsSync(join(root, ".git")) || !Bun.which("git")) return null;
+  const described = Bun.spawnSync(["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"], {
+    cwd: root,
+  });
+  return described.success ? described.stdout.toString().trim() : null;
+}
+
 export async function compile(outfile: string, platform?: Platform): Promise<void> {
   await Bun.build({
     entrypoints: [join(root, "src/main.ts")],
@@ -18,7 +28,7 @@ export async function compile(outfile: string, platform?: Platform): Promise<voi
     bytecode: true,
     minify: { whitespace: true, syntax: true },
     plugins: [shortcuts],
-    define: { "process.env.NODE_ENV": '"production"' },
+    define: { "process.env.NODE_ENV": '"production"', BUILT_FROM: JSON.stringify(commit()) },
     // Files in the working directory must not reconfigure the server.
     compile: { outfile, autoloadBunfig: false, autoloadDotenv: false, ...platform },
   });

@@ -1,5 +1,4 @@
 import { Command } from "commander";
-import { version } from "../../package.json";
 import { asStorageFault } from "../db/write-queue";
 import { messageOf, OperatorError, Unavailable } from "../errors";
 import { withCommand } from "../operations/fix-command";
@@ -13,6 +12,7 @@ import { printable } from "./output";
 import { addSchoolCommands } from "./schools";
 import { addServerCommands } from "./server";
 import { addUserCommands } from "./users";
+import { versionText } from "./version";
 
 function explain(thrown: unknown): string {
   const error = asStorageFault(thrown) ?? thrown;
@@ -24,12 +24,19 @@ function explain(thrown: unknown): string {
 export async function runCommandLine(argv: string[]): Promise<void> {
   const program = new Command("appproxy")
     .description("Lets apps sign people in with OpenID Connect, using their school's SAML account.")
-    .version(version)
-    .option("--data <dir>", "the data folder (default: $APPPROXY_DATA, else ./data)")
+    .version(
+      versionText(argv),
+      "-V, --version",
+      "print the version; with --json, also the commit and the data format",
+    )
+    .option(
+      "--data <dir>",
+      "the data folder (default: $APPPROXY_DATA, else an existing ./data, else the installed one)",
+    )
     .option("--json", "print the result as JSON")
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError("Add --help to see how to use this command.")
-    .addHelpText("after", '\nNew here? Try "appproxy demo", then "appproxy init --url https://…".');
+    .addHelpText("after", '\nNew here? Try "appproxy demo", then "sudo appproxy install".');
 
   addServerCommands(program);
   addConfigCommands(program);

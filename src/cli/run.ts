@@ -1,15 +1,19 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { type Db, databaseFile, openDatabase } from "../db/database";
 import { OperatorError } from "../errors";
+import { DATA as INSTALLED_DATA } from "../install/places";
 import { noLog } from "../log";
 import type { Operator } from "../operations/operator";
 import { isWebUrl } from "../urls";
 import { print } from "./output";
 
+export const namedDataDir = (command: Command): string | undefined =>
+  command.optsWithGlobals().data || process.env.APPPROXY_DATA || undefined;
+
 export const dataDirOf = (command: Command): string =>
-  command.optsWithGlobals().data || process.env.APPPROXY_DATA || "data";
+  namedDataDir(command) ?? ["data", INSTALLED_DATA].find(existsSync) ?? "data";
 
 function isMissing(file: string): boolean {
   try {
@@ -23,10 +27,19 @@ function isMissing(file: string): boolean {
 export function openData(command: Command, patience?: number): Db {
   const file = databaseFile(dataDirOf(command));
   if (isMissing(file)) {
+    const installed = databaseFile(INSTALLED_DATA);
+    if (!isMissing(installed)) {
+      throw new OperatorError(
+        `There is no database at ${file}. For the installed AppProxy, add --data ${INSTALLED_DATA} or run this in another folder.`,
+      );
+    }
     throw new OperatorError(
       `There is no database at ${file}. Run "appproxy init --url https://…" first, or name the right folder ` +
-        "with --data or APPPROXY_DATA.",
+        "with --data or APPPROXY_DATA. In a container, set APPPROXY_URL for the first start.",
     );
+  }
+  if (file === databaseFile(INSTALLED_DATA) && !existsSync(file)) {
+    throw new OperatorError(`Only root and the service may use ${INSTALLED_DATA}. Run this again with sudo.`);
   }
   return openDatabase(file, Date.now(), patience);
 }

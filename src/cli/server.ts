@@ -1,9 +1,11 @@
 import type { Command } from "commander";
+import { DEFAULT_PORT } from "../server/flags";
 import { print } from "./output";
 import { repeatable } from "./run";
 import { addInitCommand } from "./server/init";
-import { DEFAULT_PORT, port, stopOnSignal } from "./server/process";
-import { addServeCommand } from "./server/serve";
+import { addInstallCommands } from "./server/install";
+import { port, stopOnSignal } from "./server/process";
+import { addServeCommands } from "./server/serve";
 
 export function addServerCommands(program: Command): void {
   program
@@ -18,6 +20,7 @@ export function addServerCommands(program: Command): void {
       stopOnSignal(demo.stop);
       print(command, demo.details, instructions);
     });
+  addInstallCommands(program);
   addInitCommand(program);
-  addServeCommand(program);
+  addServeCommands(program);
 }

@@ -29,6 +29,7 @@ export interface ServerOptions {
 }
 
 export interface RunningServer {
+  host: string;
   port: number;
   /** Runs all background work once, without waiting for its timers. */
   runTasks(): Promise<void>;
@@ -122,6 +123,7 @@ export function startServer(context: Context, options: ServerOptions): RunningSe
   ]);
 
   return {
+    host: listener.host,
     port: listener.port,
     runTasks: scheduler.runNow,
     async stop() {

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { isPublicName } from "../../src/cli/server/public-name";
+import { isPublicName } from "../../src/server/https/public-name";
 import { BINARY, commandsFor } from "../support/binary";
 import { scratchDir, until } from "../support/scratch";
 

@@ -4,9 +4,9 @@ import type { Context } from "../../context";
 import { shellWord } from "../../errors";
 import { settingsOf } from "../../instance/settings";
 import { PATHS } from "../../paths";
-import { dataDirOf, run } from "../run";
-import { DEFAULT_PORT } from "./process";
-import { isPublicName } from "./public-name";
+import { DEFAULT_PORT } from "../../server/flags";
+import { isPublicName } from "../../server/https/public-name";
+import { namedDataDir, run } from "../run";
 
 const LANGUAGES = new Map([
   ["svenska", "sv"],
@@ -20,7 +20,10 @@ function languageCode(typed: string): string {
   return LANGUAGES.get(word) ?? word;
 }
 
-function askLanguage(): string {
+export const canAsk = (command: Command): boolean =>
+  !command.optsWithGlobals().json && isatty(0) && isatty(1);
+
+export function askLanguage(): string {
   console.log("Pupils get their pages in Swedish or English, as their phone is set.");
   for (;;) {
     const code = languageCode(
@@ -79,11 +82,8 @@ Or for separate values:
   Logout URL              ${given.logout_url}`;
 }
 
-export function addInitCommand(program: Command): void {
-  program
-    .command("init")
-    .description("make the data folder and the keys")
-    .requiredOption("--url <url>", "the public address, such as https://login.school.example")
+export const withInitialOptions = (command: Command): Command =>
+  command
     .option("--name <text>", "the service's name, which pupils see")
     .option("--contact <email>", "the technical contact")
     .option(
@@ -91,16 +91,24 @@ export function addInitCommand(program: Command): void {
       "for phones set to neither Swedish nor English (default: ask, or en)",
       languageCode,
     )
-    .option("--entity-id <id>", "the SAML entity ID (default: the metadata's address)")
-    .action(async ({ url, name, contact, language, entityId }, command) => {
-      const { checkInitialSettings, initialize } = await import("../../operations/instance/init");
-      const { data, json } = command.optsWithGlobals();
-      const settings = { url, name, contact, language, entity_id: entityId };
-      if (language === undefined && !json && isatty(0) && isatty(1)) {
-        checkInitialSettings(dataDirOf(command), settings);
-        settings.language = askLanguage();
-      }
-      await initialize(dataDirOf(command), settings, Date.now);
-      await run(command, addresses, (given) => nextSteps(given, data ? ` --data ${shellWord(data)}` : ""));
-    });
+    .option("--entity-id <id>", "the SAML entity ID (default: the metadata's address)");
+
+export function addInitCommand(program: Command): void {
+  const init = program
+    .command("init")
+    .description("make the data folder and the keys")
+    .requiredOption("--url <url>", "the public address, such as https://login.school.example");
+  withInitialOptions(init).action(async ({ url, name, contact, language, entityId }, command) => {
+    const { checkInitialSettings, initialize } = await import("../../operations/instance/init");
+    const { data } = command.optsWithGlobals();
+    // A new instance never goes to the installed folder unasked.
+    const dataDir = namedDataDir(command) ?? "data";
+    const settings = { url, name, contact, language, entity_id: entityId };
+    if (language === undefined && canAsk(command)) {
+      checkInitialSettings(dataDir, settings);
+      settings.language = askLanguage();
+    }
+    await initialize(dataDir, settings, Date.now);
+    await run(command, addresses, (given) => nextSteps(given, data ? ` --data ${shellWord(data)}` : ""));
+  });
 }

@@ -1,8 +1,6 @@
 import { InvalidArgumentError } from "commander";
 import { wholeNumber } from "../run";
 
-export const DEFAULT_PORT = 8080;
-
 export function port(text: string): number {
   if (wholeNumber(text) > 65535) throw new InvalidArgumentError("A port is at most 65535.");
   return Number(text);

@@ -1,26 +1,16 @@
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
-import { PATIENCE } from "../../db/database";
-import { OperatorError, refuseProblems } from "../../errors";
-import type { Fix } from "../../fix";
-import { settingsOf } from "../../instance/settings";
-import { jsonLog } from "../../log";
-import type { ServerOptions } from "../../server/server";
-import { isLoopbackHost, isSecureUrl } from "../../urls";
-import { openData } from "../run";
-import { DEFAULT_PORT, port, stopOnSignal } from "./process";
-import { isPublicName } from "./public-name";
-
-const LETS_ENCRYPT = "https://acme-v02.api.letsencrypt.org/directory";
-
-interface Flags {
-  host?: string;
-  port?: number;
-  tlsCert?: string;
-  tlsKey?: string;
-  acme?: boolean;
-  acmeDirectory?: string;
-  acmeHttpPort?: number;
-}
+import { databaseFile, PATIENCE } from "../../db/database";
+import { OperatorError } from "../../errors";
+import { peekSettings } from "../../instance/peek";
+import { SETTINGS, settingProblem, settingsOf } from "../../instance/settings";
+import { jsonLog, type Log } from "../../log";
+import { checkFlags, DEFAULT_PORT, LETS_ENCRYPT, type ServeFlags, serverOptions } from "../../server/flags";
+import { healthStatus } from "../../server/ping";
+import { isSecureUrl } from "../../urls";
+import { print } from "../output";
+import { dataDirOf, openData } from "../run";
+import { port, stopOnSignal } from "./process";
 
 function directoryUrl(text: string): string {
   if (!isSecureUrl(text))
@@ -28,71 +18,51 @@ function directoryUrl(text: string): string {
   return new URL(text).href;
 }
 
-function checkFlags({ tlsCert, tlsKey, acme, acmeDirectory, acmeHttpPort, host }: Flags): void {
-  refuseProblems([
-    [tlsCert, tlsKey, host].includes("") && "--host, --tls-cert and --tls-key cannot be empty.",
-    !tlsCert !== !tlsKey && "Give both --tls-cert and --tls-key, or neither.",
-    acme && Boolean(tlsCert) && "--acme gets a certificate by itself. Give it or --tls-cert, not both.",
-    !acme &&
-      (acmeDirectory ?? acmeHttpPort) !== undefined &&
-      "--acme-directory and --acme-http-port need --acme.",
-  ]);
-}
+const FIRST_SETTINGS = ["url", "name", "contact", "language", "backup_dir"] as const;
+const variableFor = (key: string) => `APPPROXY_${key.toUpperCase()}`;
 
-function checkPublicUrl(url: string, flags: Flags): void {
-  const { protocol, hostname } = new URL(url);
-  const change: Fix = { action: "change_settings", ask: ["url"] };
-  if ((flags.tlsCert || flags.acme) && protocol !== "https:") {
-    const message = `The public URL is ${url}, so nobody would connect with TLS. It must be an https address.`;
-    throw new OperatorError(message, "invalid", change);
+/** The variables set up an empty data folder, and never change one that is in use. */
+async function setUpFromEnvironment(dataDir: string, flags: ServeFlags, log: Log): Promise<void> {
+  const values = Object.fromEntries(
+    FIRST_SETTINGS.map((key) => [key, process.env[variableFor(key)]?.trim() || undefined]),
+  );
+  if (!values.url) return;
+  const file = databaseFile(dataDir);
+  const isNew = !existsSync(file);
+  const problems = (isNew ? FIRST_SETTINGS : ["url"]).flatMap((key) => {
+    const problem = values[key] && settingProblem(key, values[key]);
+    return problem ? `${variableFor(key)}: ${problem}` : [];
+  });
+  if (problems.length > 0) throw new OperatorError(problems.join("\n"));
+
+  const url = SETTINGS.url.read(values.url);
+  if (isNew) {
+    // A mistaken address is refused before it is stored for good.
+    serverOptions(url, flags);
+    const { initialize } = await import("../../operations/instance/init");
+    await initialize(dataDir, { ...values, url }, Date.now);
+    const detail = 'Made new keys. "appproxy admin link" prints a link to the console.';
+    return log("info", "initialized", { database: file, url, detail });
   }
-  if (flags.acme && !flags.acmeDirectory && !isPublicName(hostname)) {
-    const message =
-      `--acme needs a name that is in public DNS, which ${hostname} is not. ` +
-      "Use --tls-cert and --tls-key, or change the public URL.";
-    throw new OperatorError(message, "invalid", change);
-  }
+  const stored = peekSettings(file).url;
+  if (stored === url) return;
+  throw new OperatorError(
+    `APPPROXY_URL is ${url}, but ${file} is set up for ${stored}. Nothing was changed. Correct the variable, ` +
+      "or change the address if you mean to move.",
+    "conflict",
+    { action: "change_settings", values: { url } },
+  );
 }
 
-/** Loopback, unless this server itself does TLS for a public name. Anything else is behind a reverse proxy. */
-function defaultListener(url: URL, hasTls: boolean) {
-  const isLocal = isLoopbackHost(url.hostname);
-  const isDirect = hasTls || url.protocol === "http:";
-  const loopback = isLocal && url.hostname !== "localhost" ? url.hostname.replace(/[[\]]/g, "") : "127.0.0.1";
-  return {
-    host: hasTls && !isLocal ? "::" : loopback,
-    port: isDirect ? Number(url.port) || (hasTls ? 443 : 80) : DEFAULT_PORT,
-  };
-}
-
-function serverOptions(url: string, flags: Flags): ServerOptions {
-  const {
-    tlsCert: cert,
-    tlsKey: key,
-    acmeDirectory: directory = LETS_ENCRYPT,
-    acmeHttpPort: httpPort = 80,
-  } = flags;
-  const tls = cert && key ? { cert, key } : undefined;
-  const acme = flags.acme ? { directory, httpPort } : undefined;
-  const defaults = defaultListener(new URL(url), Boolean(tls ?? acme));
-  const port = flags.port ?? defaults.port;
-  if (acme && port !== 0 && port === httpPort) {
-    throw new OperatorError(
-      `Port ${port} cannot serve both https and http. Change --port or --acme-http-port.`,
-    );
-  }
-  return { host: flags.host ?? defaults.host, port, tls, acme };
-}
-
-async function serve(flags: Flags, command: Command) {
+async function serve(flags: ServeFlags, command: Command) {
   checkFlags(flags);
+  const log = jsonLog(Date.now);
+  await setUpFromEnvironment(dataDirOf(command), flags, log);
   const db = openData(command, PATIENCE.request);
   const { url } = settingsOf(db);
-  checkPublicUrl(url, flags);
   const options = serverOptions(url, flags);
 
   const { startServer } = await import("../../server/server");
-  const log = jsonLog(Date.now);
   const server = startServer({ db, clock: Date.now, log }, options);
   stopOnSignal(async () => {
     await server.stop();
@@ -104,13 +74,27 @@ async function serve(flags: Flags, command: Command) {
     !tls && url.startsWith("https:")
       ? `This is plain http, for a reverse proxy that serves ${url}. If you have none, add --acme.`
       : undefined;
-  log("info", "listening", { host: options.host, port: server.port, tls, url, detail });
+  log("info", "listening", { host: server.host, port: server.port, tls, url, detail });
 }
 
-export function addServeCommand(program: Command): void {
-  program
-    .command("serve")
-    .description("run the server")
+async function ping({ port }: { port: number }, command: Command) {
+  const status =
+    (await healthStatus("http", "127.0.0.1", port)) || (await healthStatus("https", "127.0.0.1", port));
+  if (status !== 200) {
+    throw new OperatorError(
+      status
+        ? `The server on port ${port} answers with status ${status}.`
+        : `Nothing answers on port ${port}. Start the server, or name its port with --port.`,
+      "invalid",
+      status ? { action: "check_health" } : undefined,
+    );
+  }
+  print(command, { status: "ok" }, () => "The server answers.");
+}
+
+/** Where to listen and how to do https, for `serve` and `install`. */
+export const withListenOptions = (command: Command): Command =>
+  command
     .option("--host <address>", "the address to listen on (default: 127.0.0.1, or all with TLS)")
     .option(
       "--port <n>",
@@ -123,11 +107,33 @@ export function addServeCommand(program: Command): void {
     )
     .option(
       "--acme-directory <url>",
-      "use this certificate authority instead, and accept its terms",
+      "use this certificate authority instead, and accept its terms; name a private root in NODE_EXTRA_CA_CERTS",
       directoryUrl,
     )
     .option("--acme-http-port <n>", "where requests to port 80 arrive (default: 80)", port)
     .option("--tls-cert <file>", "a PEM certificate chain, read again when it is renewed")
-    .option("--tls-key <file>", "its private key")
+    .option("--tls-key <file>", "its private key, in PEM and without a password");
+
+const SERVE_HELP = `
+An empty data folder is first set up from APPPROXY_URL, if that is set, and from
+${FIRST_SETTINGS.slice(1).map(variableFor).join(", ")}.
+They never change a folder that is set up.
+
+The log is one JSON object per line, on standard output. On SIGTERM the server
+finishes its requests, for up to 10 seconds, and exits with 0.
+
+--acme renews when a third of the certificate's life is left (half, if it lasts
+under ten days), or earlier if the authority asks. After a failure it tries
+again in 2 minutes, then less often, up to every 4 hours. A restart tries at
+once, but at most four times an hour. The certificate is kept in the database.`;
+
+export function addServeCommands(program: Command): void {
+  withListenOptions(program.command("serve").description("run the server"))
+    .addHelpText("after", SERVE_HELP)
     .action(serve);
+  program
+    .command("ping")
+    .description("exit with 0 if the server on this machine answers; a container's health check")
+    .option("--port <n>", "its http or https port", port, DEFAULT_PORT)
+    .action(ping);
 }

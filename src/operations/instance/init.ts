@@ -16,6 +16,7 @@ export interface InitialSettings {
   contact?: string;
   entity_id?: string;
   language?: string;
+  backup_dir?: string;
 }
 
 const alreadySetUp = (file: string) =>

@@ -8,6 +8,15 @@ const DRAIN_DEADLINE = 10 * SECOND;
 
 type Handler = (request: Request) => Response | Promise<Response>;
 
+function hasIpv6(): boolean {
+  try {
+    Bun.listen({ hostname: "::", port: 0, socket: { data() {} } }).stop(true);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** One port, whose certificate can be replaced while it serves. */
 export class Listener {
   private server: Server<undefined> | undefined;
@@ -15,7 +24,8 @@ export class Listener {
   private readonly draining = new Map<Server<undefined>, Promise<unknown>>();
 
   constructor(
-    private readonly host: string,
+    /** "::" becomes "0.0.0.0" on a machine without IPv6. */
+    public host: string,
     /** 0 becomes a free port at the first `open`. */
     public port: number,
     private readonly portFlag: string,
@@ -88,7 +98,10 @@ export class Listener {
         fetch: this.handler,
       });
     } catch (error) {
-      throw this.cannotListen(error, pair);
+      if (this.host !== "::" || hasIpv6()) throw this.cannotListen(error, pair);
+      this.host = "0.0.0.0";
+      this.listen(pair);
+      return;
     }
     this.pair = pair;
     this.port = this.server.port ?? this.port;
