@@ -41,6 +41,8 @@ export const DEFAULT_IDP_SETTINGS: IdpSettings = {
   product: null,
   signOutUrl: null,
   doubtQuickAnswers: null,
+  groupSeparator: null,
+  sentNames: null,
 };
 
 export interface School {
@@ -144,6 +146,7 @@ export const attributePolicyOf = ({ scopes, settings, source }: Idp): AttributeP
   vouchedFor: source.kind === "idp",
   attributeNames: settings.attributeNames,
   roleGroups: settings.roleGroups,
+  groupSeparator: settings.groupSeparator,
   trustEmail: settings.trustEmail,
 });
 

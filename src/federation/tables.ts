@@ -91,4 +91,7 @@ export const idpSettings = sqliteTable("idp_settings", {
   product: text().$type<ProductId>(),
   signOutUrl: text(),
   doubtQuickAnswers: integer({ mode: "boolean" }),
+  groupSeparator: text(),
+  /** Each attribute that it has sent, and whether only with object IDs as values. Null until it has answered. */
+  sentNames: json<[name: string, kind: "ids" | "text"][]>(),
 });

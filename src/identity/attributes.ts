@@ -54,6 +54,8 @@ export const ATTRIBUTES = {
   "subject-id": [`${SAML_ATTRIBUTE}subject-id`],
   objectidentifier: [`${MICROSOFT_CLAIMS}objectidentifier`],
   primarysid: [`${WINDOWS_CLAIMS}primarysid`],
+  // No standard has it: a school sends it only under a name that the operator has mapped to it.
+  preferred_username: ["preferred_username"],
   eduPersonTargetedID: ["urn:oid:1.3.6.1.4.1.5923.1.1.1.10"],
 } as const;
 
@@ -69,6 +71,7 @@ const SCOPED: AttributeName[] = [
   "eduPersonScopedAffiliation",
   "pairwise-id",
   "subject-id",
+  "preferred_username",
 ];
 
 const BY_SENT_NAME = new Map(
@@ -77,8 +80,14 @@ const BY_SENT_NAME = new Map(
   ),
 );
 
-export const attributeNamed = (sentName: string): AttributeName | undefined =>
-  BY_SENT_NAME.get(sentName.toLowerCase());
+/** What the operator may say that a school's own name stands for. */
+export const attributeMeant = (typed: string): AttributeName | undefined =>
+  BY_SENT_NAME.get(typed.toLowerCase());
+
+export function attributeNamed(sentName: string): AttributeName | undefined {
+  const name = attributeMeant(sentName);
+  return name === "preferred_username" ? undefined : name;
+}
 
 export interface SentAttribute {
   name: string;
@@ -91,6 +100,7 @@ export interface AttributePolicy {
   vouchedFor: boolean;
   attributeNames: [sentName: string, attribute: AttributeName][];
   roleGroups: [group: string, role: Role][];
+  groupSeparator?: string | null;
   trustEmail: boolean;
 }
 
@@ -140,9 +150,16 @@ function merge(attributes: Attributes, name: AttributeName, values: string[]): v
 export function readAttributes(sent: SentAttribute[], policy: AttributePolicy): ReadAttributes {
   const result: ReadAttributes = { releasable: {}, identifying: {}, dropped: [] };
   const isOwn = domainChecker(policy.scopes);
+  const hasTooManyGroups = sent.some(({ name }) => name === GROUPS_LINK);
   for (const [sentName, elements] of Map.groupBy(sent, ({ name }) => name)) {
     const name = resolveName(sentName, policy);
-    const texts = elements.flatMap(({ values }) => values.map((value) => value.trim())).filter(Boolean);
+    const separator = name === "isMemberOf" && policy.groupSeparator;
+    const texts = elements
+      .flatMap(({ values }) => (separator ? values.flatMap((value) => value.split(separator)) : values))
+      .map((value) => value.trim())
+      .filter(Boolean);
+    // An empty list of groups says that the person is in none, which apps need to hear.
+    if (name === "isMemberOf" && !hasTooManyGroups) result.releasable.isMemberOf ??= [];
     const byFault = Map.groupBy(texts, (value) => {
       if (!name) return sentName === GROUPS_LINK ? "too_many_groups" : "unknown_name";
       return SCOPED.includes(name) ? scopeFault(value, policy, isOwn) : undefined;

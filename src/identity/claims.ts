@@ -84,7 +84,11 @@ const CLAIMS_BY_SCOPE = {
     given_name: text("givenName"),
     family_name: text("sn"),
     name: fullName,
-    preferred_username: { ...text("eduPersonPrincipalName"), reveals: "eduperson_principal_name" },
+    preferred_username: {
+      ...text("eduPersonPrincipalName", "preferred_username"),
+      from: ["eduPersonPrincipalName"],
+      reveals: "eduperson_principal_name",
+    },
   },
   email: {
     email: { from: ["mail"], shape: "text", read: ({ email }) => email },

@@ -6,3 +6,6 @@ export const withoutCase = (text: string): string =>
   text.replace(/\p{Lu}/gu, (letter) =>
     letter.toLowerCase().toUpperCase() === letter ? letter.toLowerCase() : letter,
   );
+
+/** For comparing groups, whose å may come as one character or two. Never for identifiers, since `sub` is made from them. */
+export const groupKey = (name: string): string => withoutCase(name.normalize());

@@ -1,9 +1,21 @@
 import type { AttributeName, Attributes } from "./attributes";
-import { withoutCase } from "./letter-case";
+import { groupKey, withoutCase } from "./letter-case";
 
 export const ROLES = ["student", "teacher", "staff", "guardian"] as const;
 
 export type Role = (typeof ROLES)[number];
+
+/** What people call each role, in English and Swedish. */
+const ROLE_WORDS: Record<Role, RegExp> = {
+  student: /^(students?|pupils?|elev(er)?)$/,
+  teacher: /^(teachers?|faculty|l[äa]rare|pedagog(er)?)$/,
+  staff: /^(staff|employees?|personal|anst[äa]llda)$/,
+  guardian: /^(guardians?|parents?|v[åa]rdnadshavare|f[öo]r[äa]ldrar)$/,
+};
+
+/** For what an operator types, never for what a school sends. */
+export const roleNamed = (typed: string): Role | undefined =>
+  ROLES.find((role) => ROLE_WORDS[role].test(groupKey(typed.trim())));
 
 /** eduPerson's vocabulary, and our own names for a school that sends those. */
 const BY_AFFILIATION = new Map<string, Role>([
@@ -33,11 +45,11 @@ export function rolesOf(attributes: Attributes, roleGroups: [group: string, role
     ...eduPersonAffiliation,
     ...eduPersonScopedAffiliation.map((value) => value.replace(/@.*/s, "")),
   ];
-  const groups = new Set(roleGroups.length > 0 ? isMemberOf.map(withoutCase) : []);
+  const groups = new Set(roleGroups.length > 0 ? isMemberOf.map(groupKey) : []);
   const found = [
     ...affiliations.map((affiliation) => BY_AFFILIATION.get(withoutCase(affiliation))),
     ...BY_ATTRIBUTE.filter(([name]) => attributes[name]).map(([, role]) => role),
-    ...roleGroups.filter(([group]) => groups.has(withoutCase(group))).map(([, role]) => role),
+    ...roleGroups.filter(([group]) => groups.has(groupKey(group))).map(([, role]) => role),
   ];
   return ROLES.filter((role) => found.includes(role));
 }

@@ -19,6 +19,8 @@ export const BINDINGS = {
 } as const;
 
 export const STATUS_PREFIX = "urn:oasis:names:tc:SAML:2.0:status:";
+/** The REFEDS MFA profile. */
+export const TWO_FACTORS = "https://refeds.org/profile/mfa";
 export const BEARER = "urn:oasis:names:tc:SAML:2.0:cm:bearer";
 export const RSA_SHA256 = "http://www.w3.org/2001/04/xmldsig-more#rsa-sha256";
 export const SHA256 = "http://www.w3.org/2001/04/xmlenc#sha256";

@@ -6,7 +6,7 @@ import { publicUrlOf, settingsOf } from "../instance/settings";
 import { PATHS } from "../paths";
 import { isoTime } from "../time";
 import { type Delivery, send } from "./bindings";
-import { BINDINGS, NS, STATUS_PREFIX } from "./names";
+import { BINDINGS, NS, STATUS_PREFIX, TWO_FACTORS } from "./names";
 import type { Endpoint, IdpDescriptor, NameId } from "./types";
 import { attributes, type Xml, xml } from "./xml/template";
 
@@ -42,7 +42,7 @@ export interface AuthnRequest {
 /** It names no NameID format, and a context only when one is wanted: either makes many IdPs refuse. */
 export function sendAuthnRequest(
   context: Context,
-  idp: IdpDescriptor,
+  idp: IdpDescriptor & { product?: { twoFactor?: object } },
   request: AuthnRequest,
   relayState: string,
 ): Promise<Delivery> {
@@ -53,7 +53,9 @@ export function sendAuthnRequest(
     ForceAuthn: request.forceAuthn && "true",
     IsPassive: request.isPassive && "true",
   });
-  const classes = request.contexts.map(
+  // Such a product tells of two factors unasked, and shows the person an error if it is asked.
+  const mustNotAsk = idp.product?.twoFactor && request.contexts.includes(TWO_FACTORS);
+  const classes = (mustNotAsk ? [] : request.contexts).map(
     (name) => xml`<saml:AuthnContextClassRef>${name}</saml:AuthnContextClassRef>`,
   );
   const requested =

@@ -2,6 +2,7 @@ import { recordEvent } from "../audit/events";
 import { noteSuccess } from "../audit/outcomes/outcomes";
 import { Problem } from "../browser/problem";
 import { saveIdpSettings } from "../federation/directory-store";
+import { noteSentNames } from "../federation/sent-names";
 import { BadRequest } from "../http/errors";
 import { pick, readForm } from "../http/parameters";
 import { seeOther } from "../http/responses";
@@ -55,6 +56,7 @@ function accept(
   const { identity, source, dropped } = identify(services, idp, assertion, questionOf(row), apps);
   if (!idp.settings.subjectSource) saveIdpSettings(db, entityId, { subjectSource: source });
   noteClockOffset(services, idp, assertion.clockOffset);
+  noteSentNames(db, idp, assertion.attributes);
   noteSuccess(services, { kind: "school", id: entityId });
   if (
     dropped.some(({ reason }) => reason === "too_many_groups") &&

@@ -1,6 +1,7 @@
 import { Problem } from "../browser/problem";
 import type { Context } from "../context";
 import { quoted } from "../errors";
+import { assurancesIn } from "../federation/assurance";
 import { attributePolicyOf, type Idp, realmOf } from "../federation/directory-store";
 import type { Allowance } from "../identity/access/allowance";
 import { keepFor } from "../identity/access/keeping";
@@ -84,7 +85,7 @@ export function identify(
     ...keepFor(apps, personOf(idp, assertion, attributes)),
     authTime: authTimeOf(assertion, question, clock()),
     acr: assertion.authnContext,
-    assurances: (idp.settings.assuranceAttribute && attributes.releasable.eduPersonAssurance) || [],
+    assurances: assurancesIn(idp, assertion.attributes, attributes.releasable),
     nameId: idp.singleLogout ? nameId : null,
     nameIdHash: nameId && nameIdHashOf(db, idp.entityId, nameId),
     sessionIndex: assertion.sessionIndex,

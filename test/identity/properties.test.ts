@@ -37,9 +37,10 @@ const subjectOf = (attributes, fixed = null) =>
   findSubject({ attributes: readAttributes(attributes, POLICY).identifying, nameId: null }, fixed);
 
 describe("whatever attributes a school sends", () => {
-  test("no claim is empty, padded or anything but text", () =>
+  test("no claim is padded or anything but text, and only groups can be empty", () =>
     holds(sent, (attributes) => {
-      const texts = Object.values(claimsOf(attributes)).flatMap((claim) =>
+      const { groups = [], ...others } = claimsOf(attributes);
+      const texts = [...groups, ...Object.values(others)].flatMap((claim) =>
         typeof claim === "string" ? claim : Object.values(claim).concat(Object.keys(claim).length ? [] : ""),
       );
       for (const text of texts) expect(text).toMatch(/^\S(.*\S)?$/s);

@@ -1,9 +1,10 @@
 import type { AttributeName } from "../attributes";
 import type { Claims } from "../claims";
-import { withoutCase } from "../letter-case";
+import { groupKey } from "../letter-case";
 import type { Person } from "../person";
 import { attributesOfRoles } from "../roles";
-import { type Condition, type ConditionName, gradeRange, type Rule } from "./rules";
+import { isInGrade } from "./grades";
+import type { Condition, ConditionName, Rule } from "./rules";
 
 /** What rules are matched against. */
 export type Facts = Partial<Record<Exclude<ConditionName, "school">, string[]>>;
@@ -44,20 +45,24 @@ export function withFactsIn(claims: Claims, facts: Facts): Facts {
   return Object.fromEntries(entries);
 }
 
-function matches({ name, value }: Condition, fact: string): boolean {
-  if (name === "entitlement") return fact === value;
-  const range = name === "grade" && gradeRange(value);
-  if (range) return /^\d{1,3}$/.test(fact) && Number(fact) >= range[0] && Number(fact) <= range[1];
-  return fact === value || withoutCase(fact) === withoutCase(value);
+/** Values are equal when their keys are. */
+const keyOf = (name: ConditionName, value: string) => (name === "entitlement" ? value : groupKey(value));
+
+/** Each kind of fact is indexed once, so that hundreds of rules and thousands of groups add up, not multiply. */
+export function conditionChecker(facts: Facts, school: string): (condition: Condition) => boolean {
+  const keys: Partial<Record<keyof Facts, Set<string>>> = {};
+  return ({ name, value }) => {
+    if (name === "school") return value === school;
+    if (name === "grade") return (facts.grade ?? []).some((grade) => isInGrade(value, grade));
+    keys[name] ??= new Set(facts[name]?.map((fact) => keyOf(name, fact)));
+    return keys[name].has(keyOf(name, value));
+  };
 }
 
-export const holds = (condition: Condition, facts: Facts, school: string): boolean =>
-  condition.name === "school"
-    ? condition.value === school
-    : (facts[condition.name] ?? []).some((fact) => matches(condition, fact));
-
-export const admittingRule = (rules: readonly Rule[], facts: Facts, school: string): Rule | undefined =>
-  rules.find((rule) => rule.every((condition) => holds(condition, facts, school)));
+export function admittingRule(rules: readonly Rule[], facts: Facts, school: string): Rule | undefined {
+  const holds = conditionChecker(facts, school);
+  return rules.find((rule) => rule.every(holds));
+}
 
 /** With no rule, everyone is let in. */
 export const admits = (rules: readonly Rule[], facts: Facts, school: string): boolean =>
@@ -71,9 +76,8 @@ export function factsNeededBy(rules: readonly Rule[], facts: Facts): Facts {
   const needed: Facts = {};
   for (const [name, conditions] of Map.groupBy(rules.flat(), (condition) => condition.name)) {
     if (name === "school") continue;
-    needed[name] = (facts[name] ?? []).filter(
-      (fact) => !isKeptByValue(name) || conditions.some((condition) => matches(condition, fact)),
-    );
+    const named = new Set(conditions.map(({ value }) => keyOf(name, value)));
+    needed[name] = (facts[name] ?? []).filter((fact) => !isKeptByValue(name) || named.has(keyOf(name, fact)));
   }
   return needed;
 }

@@ -52,8 +52,9 @@ export function release(
     const { name } = definition;
     const stored = Object.hasOwn(claims, name) ? claims[name] : undefined;
     if (stored === undefined || (asked && !isAskedFor(definition, asked))) continue;
-    const value = name === "groups" && Array.isArray(stored) ? stored.filter(allowance.allowsGroup) : stored;
-    if (!Array.isArray(value) || value.length > 0) released[name] = value;
+    // An empty list of groups is given out, so that the app drops those that it remembers.
+    released[name] =
+      name === "groups" && Array.isArray(stored) ? stored.filter(allowance.allowsGroup) : stored;
   }
   return released;
 }

@@ -1,7 +1,8 @@
 // An access rule as text, such as "role=student&grade=7-9". An & inside a value is written \&.
 import { OperatorError, quoted } from "../../errors";
 import { withoutCase } from "../letter-case";
-import { ROLES, type Role } from "../roles";
+import { ROLES, type Role, roleNamed } from "../roles";
+import { gradeRange, isKnownGrade, tidyGrade } from "./grades";
 
 export const CONDITIONS = ["role", "grade", "unit", "group", "entitlement", "school"] as const;
 
@@ -21,10 +22,7 @@ const ONE_VALUE = "To let in several, make one rule for each.";
 
 const ANOTHER_CONDITION = new RegExp(`[\\s,;|](${CONDITIONS.join("|")})\\s*=`, "i");
 
-export function gradeRange(value: string): [from: number, to: number] | undefined {
-  const [, from, to = from] = value.match(/^(\d{1,3})(?:-(\d{1,3}))?$/) ?? [];
-  return from ? [Number(from), Number(to)] : undefined;
-}
+const GRADES = `grade takes one value, such as F, 7 or V, or a rising range, such as F-3 or 7-9. ${ONE_VALUE}`;
 
 function valueProblem({ name, value }: Condition): string | undefined {
   if (!value) return `${name} has no value.`;
@@ -38,18 +36,12 @@ function valueProblem({ name, value }: Condition): string | undefined {
   if (name === "unit" && /[\s,;=]/.test(value)) return `unit takes one school unit code. ${ONE_VALUE}`;
   if (name !== "grade" || /^[\p{L}\d]+$/u.test(value)) return undefined;
   const [from = 1, to = 0] = gradeRange(value) ?? [];
-  if (from <= to) return undefined;
-  return `grade takes one value, such as 7 or F, or a rising range of numbers, such as 7-9. ${ONE_VALUE}`;
+  return from <= to ? undefined : GRADES;
 }
 
 function tidyValue(name: ConditionName, value: string): string {
-  if (name === "role") return withoutCase(value);
-  return name === "grade"
-    ? value
-        .split(/[-–]/)
-        .map((part) => part.trim())
-        .join("-")
-    : value;
+  if (name === "role") return roleNamed(value) ?? withoutCase(value);
+  return name === "grade" ? tidyGrade(value) : value;
 }
 
 export const writeRule = (rule: Rule): string =>
@@ -87,6 +79,12 @@ export const parseRule = (text: string): Rule =>
 
 export const valuesIn = (rule: Rule, wanted: ConditionName): string[] =>
   rule.filter(({ name }) => name === wanted).map(({ value }) => value);
+
+/** Not a part of `parseRule`, since a stored rule with such a grade must still load. */
+export const unknownGradesIn = (text: string): string[] =>
+  valuesIn(parseRule(text), "grade")
+    .filter((grade) => !isKnownGrade(grade))
+    .map((grade) => `The rule ${quoted(text)} names the unknown grade ${quoted(grade)}. ${GRADES}`);
 
 export const renameSchoolInRule = (text: string, from: string, to: string): string =>
   writeRule(

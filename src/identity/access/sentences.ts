@@ -1,6 +1,6 @@
 // Access rules in words, for the operator.
 import type { Role } from "../roles";
-import { type ConditionName, gradeRange, type Rule, valuesIn } from "./rules";
+import { type ConditionName, type Rule, valuesIn } from "./rules";
 
 export const ROLE_NAMES: Record<Role, string> = {
   student: "pupils",
@@ -12,8 +12,8 @@ export const ROLE_NAMES: Record<Role, string> = {
 type SchoolNamer = (entityId: string) => string;
 
 function inGrades(value: string): string {
-  const [from, to] = gradeRange(value) ?? [];
-  return from === to ? `in grade ${value}` : `in grades ${from} to ${to}`;
+  const [from, to = from] = value.split("-");
+  return from === to ? `in grade ${from}` : `in grades ${from} to ${to}`;
 }
 
 /** In the order in which they read best. */

@@ -1,4 +1,4 @@
-import { withoutCase } from "../letter-case";
+import { groupKey } from "../letter-case";
 
 /** A search from left to right, so that no pattern and no text can make it backtrack. */
 function matches([first = "", ...rest]: string[], text: string): boolean {
@@ -14,11 +14,11 @@ function matches([first = "", ...rest]: string[], text: string): boolean {
   return text.length - last.length >= at && text.endsWith(last);
 }
 
-/** Whether a text matches any of the patterns, in which * stands for anything. Letter case is ignored. */
+/** Whether a group matches any of the patterns, in which * stands for anything. Letter case is ignored. */
 export function wildcardMatcher(patterns: readonly string[]): (text: string) => boolean {
-  const split = patterns.map((pattern) => withoutCase(pattern).split("*"));
+  const split = patterns.map((pattern) => groupKey(pattern).split("*"));
   return (text) => {
-    const lower = withoutCase(text);
+    const lower = groupKey(text);
     return split.some((parts) => matches(parts, lower));
   };
 }

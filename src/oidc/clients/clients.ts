@@ -1,4 +1,5 @@
 import { quoted } from "../../errors";
+import { unknownGradesIn } from "../../identity/access/rules";
 import type { ClaimDefinition } from "../../identity/claims";
 import { isSecureUrl } from "../../urls";
 import { knownScopes } from "../scopes";
@@ -29,6 +30,7 @@ function releaseProblems(client: Client, catalog: readonly ClaimDefinition[]) {
       .map(
         (claim) => `${quoted(claim)} is not a claim that can be withheld. These are: ${claims.join(" ")}.`,
       ),
+    ...client.accessRules.flatMap(unknownGradesIn),
     ...client.groupPatterns
       .filter((pattern) => !/^[^\p{Cc}]{1,1024}$/u.test(pattern))
       .map((pattern) => `The group ${quoted(pattern)} must be one line of at most 1024 characters.`),

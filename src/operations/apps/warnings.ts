@@ -7,6 +7,7 @@ import { parseRule, type Rule, valuesIn, writeRule } from "../../identity/access
 import { type Client, findClient } from "../../oidc/clients/client-store";
 import { clientProblems, mayUseIdp } from "../../oidc/clients/clients";
 import { claimCatalog } from "../../own-claims/store";
+import { asWarning, unmetRules } from "../schools/unmet-rules";
 import { hasGrants } from "./grants-store";
 
 type Warning = string | false;
@@ -67,6 +68,7 @@ export function warningsFor(context: Context, client: Client): string[] {
       (id) => !findClient(db, id) && `It may introspect ${quoted(id)}, which is not a registered app.`,
     ),
     ...rules.flatMap((rule) => ruleWarnings(context, client, rule)),
+    ...unmetRules(context, client).map(asWarning),
     anySchoolWarning(context, client, rules),
     ...groupWarnings(client),
   ].filter((warning) => warning !== false);

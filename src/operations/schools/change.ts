@@ -16,6 +16,7 @@ import {
   nameProblem,
   productProblem,
   roleProblems,
+  separatorProblem,
   signOutUrlProblem,
   subjectSourceNamed,
   subjectSourceProblem,
@@ -39,6 +40,7 @@ export function readChange(changes: IdpChanges & { scopes?: string[] }): SchoolC
   refuseProblems([
     nameProblem(settings.name),
     productProblem(changes.product),
+    separatorProblem(settings.groupSeparator),
     signOutUrlProblem(settings.signOutUrl),
     domains &&
       scopes &&

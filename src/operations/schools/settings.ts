@@ -1,9 +1,9 @@
 import type { Idp, IdpSettings } from "../../federation/directory-store";
 import { PRODUCT_IDS, PRODUCTS } from "../../federation/products";
-import { attributeNamed } from "../../identity/attributes";
-import { ROLES } from "../../identity/roles";
+import { attributeMeant } from "../../identity/attributes";
+import { ROLES, roleNamed } from "../../identity/roles";
 import { type Settings, shownValues } from "../declared/setting";
-import { readDomain, readMappings, roleNamed } from "./typed-values";
+import { readDomain, readMappings } from "./typed-values";
 
 export const SCHOOL_SETTINGS = {
   name: {
@@ -52,8 +52,17 @@ export const SCHOOL_SETTINGS = {
     part: "mappings",
     label: "Attribute names",
     help: "An attribute is one detail about a person. If the IdP has its own name for one, say what it stands for, such as firstName=givenName.",
-    store: (pairs) => readMappings(pairs, attributeNamed),
+    store: (pairs) => readMappings(pairs, attributeMeant),
     show: ({ attributeNames }) => Object.fromEntries(attributeNames),
+  },
+  group_separator: {
+    type: "optional",
+    column: "groupSeparator",
+    flag: "--group-separator <text>",
+    part: "mappings",
+    label: "Group separator",
+    help: "For a school that sends several groups in one value, such as ; in 7A;Personal.",
+    example: ";",
   },
   product: {
     type: "choice",

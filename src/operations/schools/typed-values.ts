@@ -1,22 +1,17 @@
 // What an operator types about a school is read as meant, or refused with the cause.
 import { quoted } from "../../errors";
 import { PRODUCT_IDS } from "../../federation/products";
-import { ATTRIBUTE_NAMES, attributeNamed } from "../../identity/attributes";
+import { ATTRIBUTE_NAMES, attributeMeant } from "../../identity/attributes";
 import { withoutCase } from "../../identity/letter-case";
-import { ROLES } from "../../identity/roles";
+import { ROLES, roleNamed } from "../../identity/roles";
 import { SUBJECT_SOURCES } from "../../identity/subject";
 import { isSecureUrl } from "../../urls";
 
 type Problems = (string | false)[];
 type Lookup = (name: string) => string | undefined;
 
-const among =
-  <Name extends string>(names: readonly Name[]) =>
-  (typed: string): Name | undefined =>
-    names.find((name) => name.toLowerCase() === typed.trim().toLowerCase());
-
-export const roleNamed = among(ROLES);
-export const subjectSourceNamed = among(SUBJECT_SOURCES);
+export const subjectSourceNamed = (typed: string) =>
+  SUBJECT_SOURCES.find((name) => name.toLowerCase() === typed.trim().toLowerCase());
 
 export const readDomain = (typed: string): string => withoutCase(typed.normalize().replace(/^@/, ""));
 
@@ -36,6 +31,10 @@ export function signOutUrlProblem(text: string | null | undefined): string | fal
     "The sign-out address must start with https:// and hold no spaces, user name or password."
   );
 }
+
+export const separatorProblem = (text: string | null | undefined): string | false =>
+  !/^[^\p{L}\p{N}\p{Cc}]{0,8}$/u.test(text ?? "") &&
+  "The group separator must be the sign that stands between two groups, such as ; or |.";
 
 export const productProblem = (typed: string | undefined): string | false =>
   typed !== undefined &&
@@ -86,6 +85,6 @@ export const roleProblems = (pairs: Record<string, string> = {}): Problems =>
 export const attributeProblems = (pairs: Record<string, string> = {}): Problems =>
   mappingProblems(
     pairs,
-    attributeNamed,
+    attributeMeant,
     `Write SENT_NAME=ATTRIBUTE, with one of: ${ATTRIBUTE_NAMES.join(", ")}.`,
   );

@@ -12,12 +12,13 @@ import type * as schemas from "./schemas";
 
 export function startTest(operator: Operator, { idp, force_authn = false }: Static<typeof schemas.NewTest>) {
   return operator.db.write(() => {
-    const status = statusOf(requireSchool(operator, idp), operator.clock());
+    const school = requireSchool(operator, idp);
+    const status = statusOf(school, operator.clock());
     if (status === "blocked") throw new OperatorError("This school is blocked. Unblock it, then test.");
     if (status === "expired") {
       throw new OperatorError("This school's metadata has expired. Renew it, then test.");
     }
-    return openTest(operator, idp, force_authn);
+    return openTest(operator, school.entityId, force_authn);
   });
 }
 

@@ -3,6 +3,7 @@
 import { Problem } from "../../browser/problem";
 import type { Visit } from "../../browser/visit";
 import type { Context } from "../../context";
+import { contextsMet } from "../../federation/assurance";
 import { type Idp, realmOf } from "../../federation/directory-store";
 import { admits } from "../../identity/access/admission";
 import { isEnoughFor } from "../../identity/access/keeping";
@@ -47,10 +48,7 @@ export const isExpectedPerson = (
   person: string,
 ): boolean => !request.expected || matchesHash(subFor(db, client, person), request.expected.subHash);
 
-export const contextsOf = ({ who, idp }: Claimant): string[] => [
-  ...(who.acr ? [who.acr] : []),
-  ...(idp.settings.assuranceAttribute ? who.assurances : []),
-];
+export const contextsOf = ({ who, idp }: Claimant): string[] => contextsMet(idp, who);
 
 export const arrivalOf = ({ who, idp, vouched }: Claimant): Arrival => ({
   idp: realmOf(idp),

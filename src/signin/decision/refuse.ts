@@ -74,7 +74,7 @@ function problemFor(
       return new Problem(
         "not_authenticated",
         `The app requires the authentication context ${demands.map((contexts) => contexts.join(" or ")).join(", and ")}, but the IdP ` +
-          `reported ${quoted(claimant?.who.acr)}. Turn that method on at the IdP, or change what the app requires.`,
+          `reported ${quoted(claimant?.who.acr)}. ${claimant?.idp.product.advice.twoFactor ?? "Turn that method on at the IdP, or change what the app requires."}`,
         { code: "saml_authentication" },
       );
     }

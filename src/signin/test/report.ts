@@ -10,12 +10,13 @@ import { listOwnClaims } from "../../own-claims/store";
 import { CHECKS, Rejection } from "../../saml/rejection";
 import type { ResponseOutcome } from "../../saml/response";
 import type { Assertion } from "../../saml/types";
-import { isoTime } from "../../time";
+import { SECOND } from "../../time";
 import { attributesOf, identify, personOf } from "../identify";
 import type { Question } from "../pending";
+import { adviceOnFailure, warningsAbout } from "./advice";
 import { knownElsewhere } from "./recognition";
 import type { TestReport } from "./schemas";
-import { suggestAttributes, suggestRoles } from "./suggestions";
+import { suggestAttributes, suggestChanges, suggestRoles } from "./suggestions";
 import { verdictsOn } from "./verdicts";
 
 /** What was asked and answered. The report is made from it anew each time, so it follows the settings. */
@@ -23,7 +24,12 @@ export interface TestResult {
   idp: string;
   question: Question;
   outcome: ResponseOutcome | Rejection;
+  /** From the question to the answer. */
+  took: number;
 }
+
+/** Nobody types a password faster. */
+const TYPING_TIME = 2 * SECOND;
 
 const STEPS = { ...CHECKS, identifier: "It has a lasting identifier for the person" };
 
@@ -45,7 +51,7 @@ function checksUpTo(failed?: Failed): TestReport["checks"] {
 const failedReport = (idp: Idp, failed: Failed): TestReport => ({
   idp: idp.entityId,
   passed: false,
-  checks: checksUpTo(failed),
+  checks: checksUpTo({ ...failed, detail: failed.detail + adviceOnFailure(idp, failed.step) }),
   warnings: [],
   subject_source: null,
   name_id: null,
@@ -54,6 +60,7 @@ const failedReport = (idp: Idp, failed: Failed): TestReport => ({
   attributes: [],
   facts: {},
   suggestions: [],
+  suggested_changes: [],
   known_at: [],
   apps: [],
 });
@@ -82,33 +89,25 @@ function listAttributes(
   });
 }
 
-const warningsAbout = (
+function reportOnAssertion(
+  context: Context,
+  idp: Idp,
   assertion: Assertion,
-  { forceAuthn }: Question,
-  { dropped }: ReadAttributes,
-): string[] =>
-  [
-    forceAuthn &&
-      !assertion.isFresh &&
-      `The IdP was told to ask for the password (ForceAuthn), but answered from a sign-in at ${isoTime(assertion.authnInstant)}. ` +
-        "Apps that always ask for the password will refuse such answers, and so will the console. Make the IdP honour ForceAuthn.",
-    dropped.some(({ reason }) => reason === "too_many_groups") &&
-      `No group arrived, so no rule on a group can let this person in. ${DROP_REASONS.too_many_groups}`,
-  ].filter((warning) => warning !== false);
-
-function reportOnAssertion(context: Context, idp: Idp, assertion: Assertion, question: Question): TestReport {
+  { question, took }: TestResult,
+): TestReport {
   const { db } = context;
   const read = attributesOf(idp, assertion);
   const person = personOf(idp, assertion, read);
   const { nameId } = assertion;
   const seen = {
-    warnings: warningsAbout(assertion, question, read),
+    warnings: warningsAbout(idp, assertion, question, read),
     name_id: nameId && { value: nameId.value, format: nameId.format },
     acr: assertion.authnContext,
     clock_offset_seconds: Math.round(assertion.clockOffset / 1000),
     attributes: listAttributes(db, idp, assertion, read),
     facts: Object.fromEntries(Object.entries(factsOf(person)).map(([name, values = []]) => [name, values])),
-    suggestions: [...suggestAttributes(read), ...suggestRoles(idp, person)],
+    suggestions: [...suggestAttributes(idp, read), ...suggestRoles(idp, person)],
+    suggested_changes: suggestChanges(idp, person, assertion.isFresh && took < TYPING_TIME),
     known_at: knownElsewhere(db, idp, { attributes: read.identifying, nameId }),
   };
   try {
@@ -121,11 +120,12 @@ function reportOnAssertion(context: Context, idp: Idp, assertion: Assertion, que
   }
 }
 
-export function buildReport(context: Context, idp: Idp, { outcome, question }: TestResult): TestReport {
+export function buildReport(context: Context, idp: Idp, result: TestResult): TestReport {
+  const { outcome } = result;
   if (outcome instanceof Rejection) {
     return failedReport(idp, { step: outcome.check, detail: outcome.message, fix: outcome.fix });
   }
-  if ("assertion" in outcome) return reportOnAssertion(context, idp, outcome.assertion, question);
+  if ("assertion" in outcome) return reportOnAssertion(context, idp, outcome.assertion, result);
   const status = quoted(outcome.declined.join(" / "));
   return failedReport(idp, {
     step: "status",

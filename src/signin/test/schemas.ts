@@ -56,6 +56,12 @@ export const TestReportView = t.Object({
       meaning: text("The attribute or role that it seems to stand for.", "givenName"),
     }),
   ),
+  suggested_changes: t.Array(
+    t.Object({ message: text("What was seen, and why to change."), action: FixView }),
+    {
+      description: "Other settings of the school that seem to need a change.",
+    },
+  ),
   known_at: t.Array(
     t.Object({
       idp: text(

@@ -6,6 +6,7 @@ import { Problem } from "../../browser/problem";
 import type { BrowserServices, Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { type Idp, saveIdpSettings } from "../../federation/directory-store";
+import { noteSentNames } from "../../federation/sent-names";
 import { pick, readQuery } from "../../http/parameters";
 import { seeOther } from "../../http/responses";
 import { publicUrlOf } from "../../instance/settings";
@@ -83,17 +84,19 @@ export async function reportOnTest(
   check: () => Promise<ResponseOutcome>,
 ) {
   const { services } = visit;
+  const took = services.clock() - question.askedAt;
   const outcome = await check().catch((error) => {
     if (error instanceof Rejection) return error;
     throw error;
   });
-  const result = { idp: idp.entityId, question, outcome };
+  const result = { idp: idp.entityId, question, outcome, took };
   const report = buildReport(services, idp, result);
   await services.db.write(() => {
     advance(services, row, { stage: "finished" });
     // So that a warning about the clock goes away once a test shows it mended.
     if ("assertion" in outcome) {
       saveIdpSettings(services.db, idp.entityId, { clockOffset: outcome.assertion.clockOffset });
+      noteSentNames(services.db, idp, outcome.assertion.attributes);
     }
     if (report.passed) noteSuccess(services, { kind: "school", id: idp.entityId });
     recordEvent(services, {

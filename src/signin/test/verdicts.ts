@@ -1,7 +1,8 @@
 // What each app would do with the person of a test sign-in.
 import type { Db } from "../../db/database";
+import { contextsMet } from "../../federation/assurance";
 import { type Idp, realmOf } from "../../federation/directory-store";
-import { admits, admittingRule, factsOf, holds } from "../../identity/access/admission";
+import { admits, admittingRule, conditionChecker, factsOf } from "../../identity/access/admission";
 import { writeRule } from "../../identity/access/rules";
 import { claimsOf } from "../../identity/claims";
 import type { Person } from "../../identity/person";
@@ -11,6 +12,7 @@ import { mayUseIdp } from "../../oidc/clients/clients";
 import { claimsFor } from "../../oidc/tokens/released-claims";
 import { isBlocked } from "../../people/block-store";
 import { subFor } from "../../people/identifiers";
+import { TWO_FACTORS } from "../../saml/names";
 import type { Identity } from "../../sessions/sessions";
 import type { TestReport } from "./schemas";
 
@@ -25,15 +27,17 @@ function refusalBy(db: Db, client: Client, { idp, person, identity }: Tested): s
   if (isBlocked(db, { ...identity, idp: realmOf(idp) })) return "This person is blocked.";
   if (!admits(allowanceOf(db, client).rules, factsOf(person), idp.entityId))
     return "No access rule lets this person in.";
-  const isMet = (context: string) => context === identity.acr || identity.assurances.includes(context);
-  if (client.requiredAcr.length === 0 || client.requiredAcr.some(isMet)) return null;
-  return `It requires ${client.requiredAcr.join(" or ")}, which this test did not ask for or get.`;
+  const [required, met] = [client.requiredAcr, contextsMet(idp, identity)];
+  if (required.length === 0 || required.some((context) => met.includes(context))) return null;
+  const advice = required.includes(TWO_FACTORS) && idp.product.advice.twoFactor;
+  return `It requires ${required.join(" or ")}, which this test did not ${advice ? `get. ${advice}` : "ask for or get."}`;
 }
 
 function verdictOf(db: Db, client: Client, tested: Tested): TestReport["apps"][number] {
   const { idp, person, identity } = tested;
   const allowance = allowanceOf(db, client);
   const facts = factsOf(person);
+  const holds = conditionChecker(facts, idp.entityId);
   const admitting = admittingRule(allowance.rules, facts, idp.entityId);
   const sub = subFor(db, client, identity.person);
   const sent = claimsOf(person, allowance.claims);
@@ -45,7 +49,7 @@ function verdictOf(db: Db, client: Client, tested: Tested): TestReport["apps"][n
     rule: admitting ? writeRule(admitting) : null,
     unmet: (admitting ? [] : allowance.rules).map((rule) => ({
       rule: writeRule(rule),
-      conditions: rule.filter((one) => !holds(one, facts, idp.entityId)).map((one) => writeRule([one])),
+      conditions: rule.filter((one) => !holds(one)).map((one) => writeRule([one])),
     })),
     claims: { sub, ...claimsFor(db, client, { sub, claims: sent }, { scopes: client.scopes }) },
     missing: allowance.claims

@@ -125,7 +125,7 @@ describe("an app that is allowed claims", () => {
     await proxy.json("client", "update", app.id, "--group", "Klass-*");
     expect(await claimsOf(app, tokens)).toEqual({ groups: ["Klass-8A"] });
     await proxy.json("client", "update", app.id, "--group", "other");
-    expect(await claimsOf(app, tokens)).toEqual({});
+    expect(await claimsOf(app, tokens)).toEqual({ groups: [] });
   });
 
   test("gets no withheld claim, even by name, and it is neither asked for nor stored", async () => {

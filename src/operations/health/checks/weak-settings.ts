@@ -7,6 +7,7 @@ import { settingsOf } from "../../../instance/settings";
 import { type Client, listClients } from "../../../oidc/clients/client-store";
 import { isSecureUrl } from "../../../urls";
 import { showApp } from "../../apps/apps";
+import { asWarning, unmetRules } from "../../schools/unmet-rules";
 import { type Issues, warning } from "../findings";
 
 function schoolIssues(context: Context, idp: Idp): Issues {
@@ -32,6 +33,8 @@ function schoolIssues(context: Context, idp: Idp): Issues {
 
 function appIssues(context: Context, client: Client): Issues {
   const update: Fix = { action: "update_app", id: client.id };
+  // These are mended at the school, not in the app.
+  const unmet = unmetRules(context, client);
   const mayGetPersonalNumber =
     client.scopes.includes("personal") && !client.withheldClaims.includes("personal_identity_number");
   return [
@@ -54,9 +57,10 @@ function appIssues(context: Context, client: Client): Issues {
         "Shorten that time.",
         { ...update, values: { refresh_max_days: 30 } },
       ),
-    ...showApp(context, client.id).warnings.map((message) =>
-      warning(`${client.name}: ${message}`, "Correct the app's settings.", update),
-    ),
+    ...unmet.map(({ message, advice, fix }) => warning(`${client.name}: ${message}`, advice, fix)),
+    ...showApp(context, client.id)
+      .warnings.filter((message) => !unmet.map(asWarning).includes(message))
+      .map((message) => warning(`${client.name}: ${message}`, "Correct the app's settings.", update)),
   ];
 }
 
