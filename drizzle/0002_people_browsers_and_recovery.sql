@@ -1,5 +1,21 @@
+CREATE TABLE `browsers` (
+	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
+	`key_hash` text NOT NULL,
+	`is_held` integer DEFAULT false NOT NULL,
+	`person` text,
+	`idp` text,
+	`has_other_schools` integer DEFAULT false NOT NULL,
+	`sweep_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `browsers_key` ON `browsers` (`key_hash`);--> statement-breakpoint
+CREATE INDEX `browsers_person` ON `browsers` (`person`);--> statement-breakpoint
+CREATE INDEX `browsers_sweep` ON `browsers` (`sweep_at`);--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `product` text;--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `sign_out_url` text;--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `doubt_quick_answers` integer;--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `group_separator` text;--> statement-breakpoint
-ALTER TABLE `idp_settings` ADD `sent_names` text;
+ALTER TABLE `idp_settings` ADD `sent_names` text;--> statement-breakpoint
+ALTER TABLE `sessions` ADD `settings_version` integer;--> statement-breakpoint
+ALTER TABLE `sessions` ADD `browser_id` integer;--> statement-breakpoint
+CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);

@@ -10,7 +10,7 @@ import { sendUnseen } from "../pages/hand-off";
 import { type ProblemKind, type ProblemPage, problemPage } from "../pages/problem";
 import type { Visit } from "./visit";
 
-interface Particulars extends Pick<ProblemPage, "someoneElse"> {
+interface Particulars extends Pick<ProblemPage, "someoneElse" | "schoolSignOut"> {
   code?: string;
   fix?: Fix;
   /** Set when it shows that a school or an app does not work. */
@@ -36,6 +36,7 @@ export class Problem extends Error {
 
 const STATUSES: Partial<Record<ProblemKind, number>> = {
   not_allowed: 403,
+  account_changed: 403,
   paused: 403,
   too_large: 413,
   too_many: 429,
@@ -94,13 +95,14 @@ async function report(visit: Visit, error: unknown): Promise<ProblemPage> {
     more.against,
   );
   const headers = kind === "too_many" ? { "retry-after": "60" } : undefined;
-  const { someoneElse } = more;
+  const { someoneElse, schoolSignOut } = more;
   const cause = visit.services.showsCauses ? message : undefined;
-  return { kind, status: STATUSES[kind] ?? 400, headers, reference, someoneElse, cause };
+  return { kind, status: STATUSES[kind] ?? 400, headers, reference, someoneElse, schoolSignOut, cause };
 }
 
 const SILENT_ERRORS: Partial<Record<ProblemKind, OAuthErrorCode>> = {
   not_allowed: "access_denied",
+  account_changed: "access_denied",
   paused: "access_denied",
   too_many: "temporarily_unavailable",
   busy: "temporarily_unavailable",

@@ -14,12 +14,10 @@ import { DAY } from "../time";
 export const COOKIES = {
   binding: "signin_",
   session: "session",
-  lastSession: "last",
+  holder: "holder",
   lastSchool: "school",
   language: "language",
   launch: "launch",
-  mark: "doubt",
-  departure: "left",
 };
 
 const BINDING_LIFE = DAY;
@@ -93,17 +91,37 @@ export class Visit<Services extends BrowserServices = BrowserServices> implement
   }
 
   private setBinding(): string {
-    const [name, value] = this.cookies.startingWith(COOKIES.binding).find(isOurs) ?? [
+    const [name, value] = this.bindings[0] ?? [
       COOKIES.binding + (this.request.method === "POST" ? "posted" : randomText(6)),
       newSecret(),
     ];
     this.cookies.set(name, value, BINDING_LIFE);
-    return hashSecret(value);
+    return hashSecret(secretIn(value));
   }
 
   isBoundTo(browserHash: string | null): boolean {
-    return this.cookies.startingWith(COOKIES.binding).some(([, value]) => matchesHash(value, browserHash));
+    return this.bindings.some(([, value]) => matchesHash(secretIn(value), browserHash));
+  }
+
+  /** A tab needs its binding to finish, so the stamp tells it of a change even if every other cookie is lost. */
+  stampBindings(): void {
+    const stamp = randomText(8);
+    for (const [name, value] of this.bindings)
+      this.cookies.set(name, `${secretIn(value)}.${stamp}`, BINDING_LIFE);
+  }
+
+  get bindingStamps(): string {
+    return this.bindings
+      .map(([, value]) => value.slice(secretIn(value).length))
+      .sort()
+      .join("");
+  }
+
+  private get bindings(): [name: string, value: string][] {
+    return this.cookies.startingWith(COOKIES.binding).filter(isOurs);
   }
 }
 
-const isOurs = ([name, value]: [string, string]) => /^\w+$/.test(name) && /^[\w-]{43}$/.test(value);
+const isOurs = ([name, value]: [string, string]) => /^\w+$/.test(name) && /^[\w-]{43}(\.\w{8})?$/.test(value);
+
+const secretIn = (binding: string) => binding.slice(0, 43);

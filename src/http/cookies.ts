@@ -45,12 +45,7 @@ export class Cookies {
   }
 
   clear(name: string): void {
-    if (this.get(name)) this.expire(name);
-  }
-
-  /** Also for a cross-site request, which does not show the cookie. */
-  expire(name: string): void {
-    this.set(name, "", 0);
+    if (this.get(name)) this.set(name, "", 0);
   }
 
   applyTo(response: Response): Response {

@@ -61,6 +61,8 @@ export function cardPage(
   return htmlResponse(
     {
       ...options,
+      // Under any stricter policy, a form that is posted to an app or a school has "Origin: null".
+      headers: { "referrer-policy": "origin", ...options.headers },
       title: hasSwitch ? wordsIn(language, title) : title,
       language,
       style,

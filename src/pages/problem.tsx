@@ -2,6 +2,7 @@ import { cardPage, type Reader } from "./card";
 import { sayIn } from "./language-switch";
 import { Icon, type Mood } from "./look/icons";
 import { OnwardButton, type WayBack } from "./onward";
+import { SchoolSignOut } from "./school-sign-out";
 import type { Texts } from "./text/english";
 
 export type ProblemKind = keyof Texts["problems"];
@@ -14,6 +15,8 @@ export interface ProblemPage {
   wayBack?: WayBack;
   /** For someone who was refused as the person before them: who that is, and the way to sign in afresh. */
   someoneElse?: { person: string | undefined; switchUrl: string };
+  /** For a school that goes on answering for the person before: its sign-out page, and the way back to the sign-in. */
+  schoolSignOut?: { url: string; switchUrl: string };
   schoolHelp?: string;
   /** What the operator is told. Only the demo shows it. */
   cause?: string;
@@ -22,6 +25,7 @@ export interface ProblemPage {
 /** Those where nothing is broken. The rest are failures. */
 const MILDER: Partial<Record<ProblemKind, Mood>> = {
   not_allowed: "locked",
+  account_changed: "locked",
   paused: "paused",
   expired: "waiting",
   too_many: "waiting",
@@ -34,7 +38,7 @@ const MILDER: Partial<Record<ProblemKind, Mood>> = {
 
 export function problemPage(
   reader: Reader,
-  { kind, status, headers, reference, wayBack, someoneElse, schoolHelp, cause }: ProblemPage,
+  { kind, status, headers, reference, wayBack, someoneElse, schoolSignOut, schoolHelp, cause }: ProblemPage,
 ) {
   const say = sayIn(reader.language);
   const contact = reader.settings.support_contact || reader.settings.contact;
@@ -42,7 +46,16 @@ export function problemPage(
     reader,
     { title: (text) => text.problems[kind].title, mood: MILDER[kind] ?? "failure", status, headers },
     <>
-      <p>{say((text) => text.problems[kind].body)}</p>
+      <p>{say((text) => (schoolSignOut ? text.schoolSignOut.remembers : text.problems[kind].body))}</p>
+      {schoolSignOut && (
+        <>
+          <SchoolSignOut url={schoolSignOut.url} say={say} />
+          <a class="wide quiet button" href={schoolSignOut.switchUrl}>
+            <Icon name="person" />
+            {say((text) => text.schoolSignOut.signInAgain)}
+          </a>
+        </>
+      )}
       {someoneElse?.person && (
         <p class="person panel">
           {say((text) => text.question.signedInAs)} <strong>{someoneElse.person}</strong>
@@ -54,7 +67,7 @@ export function problemPage(
         </p>
       )}
       {wayBack && (
-        <OnwardButton to={wayBack} isBack>
+        <OnwardButton to={wayBack} isQuiet={schoolSignOut !== undefined} isBack>
           {say((text) => text.backTo(wayBack.app))}
         </OnwardButton>
       )}

@@ -1,5 +1,6 @@
 import { sweepOldEvents, sweepSurplusFailures } from "../audit/store";
 import { sweepTotals } from "../audit/totals-store";
+import { sweepBrowsers } from "../browser/store";
 import type { Context } from "../context";
 import { emptyJournal } from "../db/upkeep";
 import { settingsOf } from "../instance/settings";
@@ -18,6 +19,7 @@ export async function sweep(context: Context, signal?: AbortSignal): Promise<voi
   const steps = [
     ...[
       sweepGrants,
+      sweepBrowsers,
       sweepSignIns,
       sweepSignOuts,
       sweepSeenMessages,

@@ -1,4 +1,4 @@
-import { and, eq, lte, sql } from "drizzle-orm";
+import { and, desc, eq, lte, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
 import { everyColumn, isOneOf, SWEEP_BATCH } from "../db/statements";
 import { sessionApps, sessions } from "./tables";
@@ -17,6 +17,13 @@ const statements = prepared((orm) => ({
     .select()
     .from(sessions)
     .where(eq(sessions.id, sql.placeholder("id")))
+    .prepare(),
+  latestIn: orm
+    .select()
+    .from(sessions)
+    .where(eq(sessions.browserId, sql.placeholder("browserId")))
+    .orderBy(desc(sessions.id))
+    .limit(1)
     .prepare(),
   joinApp: orm
     .insert(sessionApps)
@@ -46,6 +53,9 @@ export const findSession = (db: Db, id: number): Session | undefined => statemen
 
 export const findSessionByCookie = (db: Db, cookieHash: string): Session | undefined =>
   statements(db).byCookie.get({ cookieHash });
+
+export const latestSessionIn = (db: Db, browserId: number): Session | undefined =>
+  statements(db).latestIn.get({ browserId });
 
 export const findSessionBySid = (db: Db, sid: string): Session | undefined =>
   db.orm

@@ -1,3 +1,4 @@
+import { deleteBrowserHeldBy, deleteBrowsersAt, deleteBrowsersOf } from "../browser/store";
 import type { Context } from "../context";
 import { SWEEP_BATCH } from "../db/statements";
 import { settingsOf } from "../instance/settings";
@@ -26,14 +27,19 @@ import {
   sessionsOfPerson,
   updateSession,
 } from "./session-store";
+import { NO_VERSION } from "./settings-version";
+
+/** What a session knows beside who its person is. */
+type Circumstances = Pick<Session, "isUnconfirmed" | "settingsVersion" | "browserId">;
 
 /** A person as an IdP has just vouched for them, reduced to what is worth keeping. */
-export interface Identity extends Omit<Session, "id" | "cookieHash" | "sweepAt" | "isUnconfirmed"> {
+export interface Identity
+  extends Omit<Session, "id" | "cookieHash" | "sweepAt" | "keptFor" | keyof Circumstances> {
   aliases: string[];
 }
 
 /** What a session holds once it signs nobody in. */
-const NOTHING_KEPT = { claims: {}, facts: {}, needsMet: [], assurances: [] };
+const NOTHING_KEPT = { claims: {}, facts: {}, keptFor: [], assurances: [], settingsVersion: NO_VERSION };
 
 export const holdsTokens = ({ db }: Context, session: Session, clientId: string): boolean =>
   grantsOfSession(db, session.id).some((grant) => grant.clientId === clientId && !grant.codeBinding);
@@ -59,7 +65,7 @@ function aliasLife({ db }: Context): number {
 /** The same person keeps their session, so that one sign-out still reaches all their apps. */
 export function openSession(
   context: Context,
-  identity: Identity & Pick<Session, "isUnconfirmed">,
+  identity: Identity & Circumstances,
   cookie: string,
   previous?: Session,
 ): Session {
@@ -68,7 +74,7 @@ export function openSession(
   const { person, idp } = kept;
   for (const alias of aliases) saveAlias(db, { alias, person, idp, sweepAt: clock() + aliasLife(context) });
 
-  const fields = { ...kept, cookieHash: hashSecret(cookie), sweepAt: kept.expiresAt };
+  const fields = { ...kept, keptFor: [], cookieHash: hashSecret(cookie), sweepAt: kept.expiresAt };
   if (previous?.person === person) {
     updateSession(db, previous.id, fields);
     return { ...fields, id: previous.id };
@@ -87,18 +93,22 @@ export function endSession(context: Context, session: Session, beganIn?: string)
     if (!grantedScopes(scopes, allowed).includes("offline_access")) deleteGrant(db, id);
   }
   deleteSession(db, session.id);
+  // The sign-out may come from elsewhere, and its browser must not go on as theirs.
+  if (session.browserId) deleteBrowserHeldBy(db, session.browserId, session.person);
 }
 
 /** Unlike the person's own sign-out, this also ends grants with offline_access. */
 export function endSessionsOf(context: Context, person: string): void {
   for (const session of sessionsOfPerson(context.db, person)) endSession(context, session);
   deleteGrantsOfPerson(context.db, person);
+  deleteBrowsersOf(context.db, person);
 }
 
 /** For IdPs that are no longer trusted. Every grant ends too. */
 export function endSessionsThrough(context: Context, idps: string[]): void {
   for (const app of deleteSessionsThrough(context.db, idps)) queueLogoutNotice(context, app);
   deleteGrantsThrough(context.db, idps);
+  deleteBrowsersAt(context.db, idps);
 }
 
 /** An expired session loses its claims at once, and its row within a day of its last grant, which may be revoked early. */

@@ -15,8 +15,8 @@ export const sessions = sqliteTable(
     idp: text().notNull(),
     person: text().notNull(),
     claims: json<Claims>().notNull(),
-    /** What the claims and facts were kept for. */
-    needsMet: json<string[]>("scopes").notNull(),
+    /** Empty but in a session from an older format. See carry-over.ts. */
+    keptFor: json<string[]>("scopes").notNull(),
     authTime: integer().notNull(),
     acr: text(),
     nameId: json<NameId>(),
@@ -29,12 +29,17 @@ export const sessions = sqliteTable(
     assurances: addedList(),
     /** A link chose the school, and the person has not yet said that the session is theirs. */
     isUnconfirmed: flag(),
+    /** Null, like `browserId`, in a session from an older format. */
+    settingsVersion: integer(),
+    /** The browser's row may be gone. */
+    browserId: integer(),
   },
   (table) => [
     uniqueIndex("sessions_cookie").on(table.cookieHash),
     index("sessions_person").on(table.person),
     index("sessions_name_id").on(table.nameIdHash),
     index("sessions_session_index").on(table.sessionIndex),
+    index("sessions_browser").on(table.browserId),
     index("sessions_sweep").on(table.sweepAt),
   ],
 );

@@ -10,7 +10,7 @@ import { OAuthError } from "../oidc/errors";
 import { sendUnseen } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { newSecret } from "../secrets";
-import { browserSession } from "../sessions/browser";
+import { lookAround } from "../sessions/in-browser";
 import { isExpectedPerson } from "./decision/candidate";
 import { proceed } from "./decision/proceed";
 import { withNewLogin } from "./decision/requirements";
@@ -40,7 +40,7 @@ function begin(visit: SignInVisit, client: Client, asked: AuthorizationRequest):
     );
   }
   const signIn = { handle: newSecret(), client, request: withLaunchedSchool(visit, client, asked) };
-  const session = browserSession(visit);
+  const session = asked.expected && lookAround(visit).session;
   // The school's own session would be this other person's too.
   const isOtherPerson = session && !isExpectedPerson(visit.services, signIn, session.person);
   return proceed(visit, isOtherPerson ? { ...signIn, request: withNewLogin(signIn.request) } : signIn);

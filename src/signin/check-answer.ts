@@ -7,7 +7,7 @@ import { receiverAt } from "../saml/receiver";
 import { Rejection } from "../saml/rejection";
 import type { ResponseOutcome } from "../saml/response";
 import { SECOND } from "../time";
-import type { Question } from "./pending";
+import type { Question } from "./exchange";
 import type { SignInVisit } from "./services";
 
 /** Smaller changes in an IdP's clock are not worth a write. */

@@ -6,8 +6,7 @@ import { BadRequest } from "../http/errors";
 import { pick, readForm, readQuery } from "../http/parameters";
 import { replaceUnusedCode } from "../oidc/tokens/codes";
 import { deleteUnusedCodesOf, findGrant } from "../oidc/tokens/grant-store";
-import { forgetSession, lastSession } from "../sessions/browser";
-import { browserState, mark, unseenDeparture } from "../sessions/marks";
+import { leaveBrowser, lookAround } from "../sessions/in-browser";
 import { closeSession, unclosedSession } from "../sessions/sessions";
 import { takeToApp } from "./decision/issue";
 import { proceed } from "./decision/proceed";
@@ -16,10 +15,6 @@ import { advance, checkSameBrowser, checkSecret, resumeSignIn, type SignIn } fro
 import type { SignInRow } from "./pending-store";
 import { ConfirmParameters, StepParameters } from "./route-docs";
 import type { SignInVisit } from "./services";
-
-/** A question left open in another tab is not about whoever has signed in or out since. */
-export const answerStillStands = (visit: Visit, row: SignInRow): boolean =>
-  row.stage !== "confirming" || row.browserState === browserState(visit);
 
 /** The grant of a finished sign-in, if its app has not collected it and its session has not been taken over. */
 function waitingGrant({ services }: Visit, { grantId }: SignInRow) {
@@ -45,24 +40,19 @@ async function tryAppAgain(visit: Visit, signIn: SignIn): Promise<Response> {
 /** The session and its unused codes stop working, and the school must ask for a password. */
 async function startAsSomeoneElse(visit: SignInVisit, signIn: SignIn): Promise<Response> {
   const { services } = visit;
-  const unseen = unseenDeparture(visit);
-  const { row, session } = await services.db.write(() => {
-    const session =
-      signIn.row.stage === "finished" ? waitingGrant(visit, signIn.row).session : lastSession(visit);
+  const { stage, person, idp } = signIn.row;
+  const row = await services.db.write(() => {
+    const here = lookAround(visit);
+    const session = stage === "finished" ? waitingGrant(visit, signIn.row).session : here.latest;
     if (session) {
       deleteUnusedCodesOf(services.db, session.id);
       closeSession(services, session.id);
     }
-    return { session, row: advance(services, signIn.row, { stage: "choosing" }) };
+    leaveBrowser(visit, here, person && idp ? { person, idp } : session);
+    return advance(services, signIn.row, { stage: "choosing" });
   });
-  forgetSession(visit);
-  const shown = { idp: signIn.row.idp ?? session?.idp, person: signIn.row.person ?? session?.person };
-  for (const departure of [unseen, session, shown]) if (departure) mark(visit, departure);
-  return proceed(visit, {
-    ...signIn,
-    row,
-    request: withNewLogin({ ...signIn.request, loginDomain: undefined }),
-  });
+  const request = withNewLogin({ ...signIn.request, loginDomain: undefined, followsNo: true });
+  return proceed(visit, { ...signIn, row, request });
 }
 
 function resumeHere(visit: Visit, handle: string, stages: SignInRow["stage"][]): SignIn {
@@ -80,7 +70,6 @@ export async function confirmPerson(visit: SignInVisit): Promise<Response> {
   if (confirm === "no") return startAsSomeoneElse(visit, signIn);
   if (confirm !== "yes") throw new BadRequest("confirm must be yes or no.");
   if (row.stage === "finished") return tryAppAgain(visit, signIn);
-  if (!answerStillStands(visit, row)) return proceed(visit, signIn);
   return proceed(visit, signIn, {
     vouched: row.answer && "identity" in row.answer ? row.answer : undefined,
     saidYes: true,

@@ -1,12 +1,26 @@
-// An administrator's sign-in. It is always forced, uses no pupil session and makes none.
+// An administrator's sign-in. It is always forced, uses no session and makes none.
 
+import type { Someone } from "../browser/holder";
+import { leftBy } from "../browser/holder";
 import { Problem } from "../browser/problem";
+import type { Visit } from "../browser/visit";
 import type { Idp } from "../federation/directory-store";
 import { pick, readQuery } from "../http/parameters";
 import { PATHS } from "../paths";
 import { newMessageId } from "../saml/requests";
 import { newSecret } from "../secrets";
-import { wasEndedAtSchool } from "../sessions/school-logouts";
+import {
+  browserState,
+  changeBrowser,
+  closeOthersSession,
+  leaveBrowser,
+  lookAround,
+  takeBrowser,
+} from "../sessions/in-browser";
+import { fromAnswer, presenceOf, schoolIn } from "./decision/candidate";
+import { decide, type Situation } from "./decision/decision";
+import { mismatchProblem } from "./decision/refuse";
+import type { Question, Vouched } from "./exchange";
 import {
   advance,
   checkSameBrowser,
@@ -14,7 +28,6 @@ import {
   checkStage,
   findRow,
   openSignIn,
-  type Question,
   requireIdp,
 } from "./pending";
 import type { SignInRow } from "./pending-store";
@@ -22,18 +35,20 @@ import { checkRate } from "./rate";
 import { FinishParameters } from "./route-docs";
 import { offerSchools, onlySchool, type Seeker, sendToIdp, showPicker } from "./school-choice";
 import type { SignInVisit } from "./services";
+import { openAccount, type ShownAccount } from "./shown-account";
 
 export const CONSOLE_RETURN = `${PATHS.admin}/signed-in`;
 
 const consoleOf = ({ settings }: SignInVisit): Seeker => ({ name: settings.name, idps: [] });
 
-function asking({ services }: SignInVisit, { entityId }: Idp) {
+function asking(visit: Visit, { entityId }: Idp) {
   const question: Question = {
     requestId: newMessageId(),
-    askedAt: services.clock(),
+    askedAt: visit.services.clock(),
     forceAuthn: true,
     isPassive: false,
     contexts: [],
+    browserState: browserState(visit, lookAround(visit)),
   };
   return { stage: "asked", idp: entityId, question } as const;
 }
@@ -72,8 +87,52 @@ export async function chooseForConsole(
   return sendToIdp(visit, idp, asked.question, handle);
 }
 
-/** Who the school has just authenticated. It works once, and only in the browser that started. */
-export async function collectConsoleSignIn(visit: SignInVisit) {
+export interface SchoolAccount extends Someone {
+  aliases: string[];
+}
+
+/** The school did not ask for the password again, or its answer came too quickly to show that it did. */
+export type Unproven = "earlier_sign_in" | "too_quick";
+
+/** The account has another name where it is unproven, so that no caller can use it without reading the verdict. */
+export type ConsoleSignIn = { note: string; shownAs: ShownAccount } & (
+  | { verdict: "present"; account: SchoolAccount }
+  | { verdict: "unproven"; because: Unproven; claimedAccount: SchoolAccount }
+);
+
+/** The console asks as an app would that needs a new sign-in, and for which holding the browser is not enough. */
+const AS_AN_APP: Pick<Situation, "client" | "request"> = {
+  client: { type: "web", paused: false, alwaysAuthenticate: true, requiredAcr: [] },
+  request: { redirectUri: CONSOLE_RETURN, prompt: ["select_account"], acrValues: [] },
+};
+
+/** The console checks blocks and roles itself, in the write that admits. */
+const NOTHING_AGAINST = {
+  isUsable: true,
+  isExpected: true,
+  isUnconfirmed: false,
+  isBlocked: false,
+  isAdmitted: true,
+};
+
+/** Inside a write. The browser counts as left until the console admits them, so a refusal needs no further call. */
+function judge(visit: Visit, { question }: SignInRow, vouched: Vouched): Unproven | undefined {
+  const claimant = fromAnswer(visit, undefined, vouched);
+  const { who, idp } = claimant;
+  const here = lookAround(visit);
+  const step = decide({
+    ...AS_AN_APP,
+    school: schoolIn(visit, here, idp),
+    candidate: { ...presenceOf(visit, here, claimant, question), ...NOTHING_AGAINST, saidYes: false },
+  });
+  closeOthersSession(visit, here, who.person);
+  changeBrowser(visit, here, leftBy(here.browser, who));
+  if (step.next === "issue") return undefined;
+  return step.next === "ask person" ? "too_quick" : "earlier_sign_in";
+}
+
+/** Who the school has vouched for, and whether they are at the screen. It works once, in the browser that started. */
+export async function collectConsoleSignIn(visit: SignInVisit): Promise<ConsoleSignIn> {
   const { services } = visit;
   const { signin, secret } = pick(FinishParameters, readQuery(visit.request));
   const row = findRow(visit, signin);
@@ -92,15 +151,38 @@ export async function collectConsoleSignIn(visit: SignInVisit) {
       { code: "idp_declined" },
     );
   }
-  const { identity, timing } = answer;
-  if (!timing.isFresh || wasEndedAtSchool(services.db, identity, timing.authnInstant)) {
-    throw new Problem(
-      "not_authenticated",
-      "An administrator must type their password (ForceAuthn), but the IdP answered from an earlier sign-in. " +
-        "Make the IdP honour ForceAuthn, or have them sign out there first.",
-      { code: "saml_authentication" },
-    );
-  }
-  const { entityId: idp } = requireIdp(services, undefined, identity.idp);
-  return { note, idp, person: identity.person, aliases: identity.aliases };
+  const because = await services.db.write(() => judge(visit, row, answer));
+  if (answer.isMismatch) throw mismatchProblem();
+  const { idp, person, aliases } = answer.identity;
+  const account = { idp, person, aliases };
+  const shownAs = await openAccount(answer.sealedAccount, secret);
+  return because
+    ? { note, shownAs, verdict: "unproven", because, claimedAccount: account }
+    : { note, shownAs, verdict: "present", account };
+}
+
+const WHY_UNPROVEN: Record<Unproven, string> = {
+  earlier_sign_in: "answered from an earlier sign-in",
+  too_quick: "answered faster than anyone types, or to a tab that was left open",
+};
+
+export const notPresent = (because: Unproven): Problem =>
+  new Problem(
+    "not_authenticated",
+    `An administrator must type their password (ForceAuthn), but the IdP ${WHY_UNPROVEN[because]}. ` +
+      "Make the IdP honour ForceAuthn, or have them sign out there first.",
+    { code: "saml_authentication" },
+  );
+
+export async function admittedToConsole(visit: Visit, account: Someone): Promise<void> {
+  await visit.services.db.write(() => takeBrowser(visit, lookAround(visit), account));
+}
+
+/** The school may still remember the administrator, and must not let the next person in as them. */
+export function leftConsole(visit: Visit): Promise<void> {
+  return visit.services.db.write(() => {
+    const here = lookAround(visit);
+    const { person, idp } = here.browser;
+    leaveBrowser(visit, here, person && idp ? { person, idp } : undefined);
+  });
 }

@@ -16,23 +16,16 @@ import { Rejection } from "../saml/rejection";
 import { acceptOnce } from "../saml/store";
 import type { Assertion } from "../saml/types";
 import { hashSecret, newSecret } from "../secrets";
+import { settingsVersion } from "../sessions/settings-version";
 import { checkAnswer, noteClockOffset } from "./check-answer";
 import { CONSOLE_RETURN } from "./console-sign-in";
+import type { Question, Vouched } from "./exchange";
 import { describeDropped, identify } from "./identify";
-import {
-  advance,
-  checkStage,
-  FINISH_LIFE,
-  findRow,
-  type Question,
-  requireIdp,
-  resumeSignIn,
-  stepUrl,
-  type Vouched,
-} from "./pending";
+import { advance, checkStage, FINISH_LIFE, findRow, requireIdp, resumeSignIn, stepUrl } from "./pending";
 import type { SignInRow } from "./pending-store";
 import { AcsParameters } from "./route-docs";
 import type { SignInServices, SignInVisit } from "./services";
+import { sealAccount } from "./shown-account";
 import { reportOnTest } from "./test/test-sign-in";
 
 function questionOf({ question }: SignInRow): Question {
@@ -66,7 +59,12 @@ function accept(
     recordEvent(services, { kind: "failure", code: "groups_overage", idp: entityId, detail });
   }
   const { isFresh, authnAge, authnInstant } = assertion;
-  return { identity, timing: { isFresh, authnAge, authnInstant, took }, remarks: describeDropped(dropped) };
+  return {
+    identity,
+    timing: { isFresh, authnAge, authnInstant, took },
+    remarks: describeDropped(dropped),
+    settingsVersion: settingsVersion(db, idp),
+  };
 }
 
 /** Every rejection gives one page, so the outside cannot tell a failed decryption from a failed signature. */
@@ -115,10 +113,14 @@ export async function consumeResponse(visit: SignInVisit): Promise<Response> {
   const secret = newSecret();
   try {
     const outcome = await check();
+    const sealedAccount =
+      !client && "assertion" in outcome ? await sealAccount(idp, outcome.assertion, secret) : undefined;
     await services.db.write(() => {
       const took = arrivedAt - questionOf(row).askedAt;
       const answer =
-        "assertion" in outcome ? accept(services, client, row, outcome.assertion, took) : outcome;
+        "assertion" in outcome
+          ? { ...accept(services, client, row, outcome.assertion, took), sealedAccount }
+          : outcome;
       advance(services, row, {
         stage: "answered",
         answer,

@@ -4,7 +4,6 @@ import { reportFailure } from "../browser/problem";
 import { quoted } from "../errors";
 import { pick, readQuery } from "../http/parameters";
 import { OAuthError } from "../oidc/errors";
-import { answerStillStands } from "./confirm";
 import { chooseForConsole } from "./console-sign-in";
 import { proceed } from "./decision/proceed";
 import { returnWithError } from "./decision/refuse";
@@ -78,6 +77,5 @@ export async function finishSignIn(visit: SignInVisit): Promise<Response> {
   checkSameBrowser(visit, signIn.row);
   checkSecret(signIn.row, secret);
   if (answer && "declined" in answer) return answerDeclined(visit, signIn, answer.declined);
-  const vouched = answerStillStands(visit, signIn.row) ? (answer ?? undefined) : undefined;
-  return proceed(visit, signIn, { vouched, secret });
+  return proceed(visit, signIn, { vouched: answer ?? undefined, secret });
 }

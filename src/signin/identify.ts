@@ -19,7 +19,7 @@ import { nameIdHashOf } from "../people/identifiers";
 import type { Assertion } from "../saml/types";
 import type { Identity } from "../sessions/sessions";
 import { HOUR, inSeconds, SECOND } from "../time";
-import type { Question } from "./pending";
+import type { Question } from "./exchange";
 
 /** Names and reasons only: values never reach the operator's records. Unknown names are too common to list. */
 export const describeDropped = (dropped: DroppedValues[]): string =>

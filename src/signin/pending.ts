@@ -12,12 +12,10 @@ import { type Client, findClient } from "../oidc/clients/client-store";
 import { mayUseIdp } from "../oidc/clients/clients";
 import { isRegistered } from "../oidc/clients/redirect-uri";
 import { OAuthError } from "../oidc/errors";
-import type { AuthnRequest } from "../saml/requests";
-import type { Assertion } from "../saml/types";
 import { hashSecret, matchesHash } from "../secrets";
-import type { Identity } from "../sessions/sessions";
 import { DAY, MINUTE } from "../time";
 import { appendQuery } from "../urls";
+import type { SignInRequest } from "./exchange";
 import { findSignIn, insertSignIn, replaceSignIn, type SignInRow } from "./pending-store";
 
 export const SIGN_IN_LIFE = 30 * MINUTE;
@@ -28,31 +26,11 @@ export const FINISH_LIFE = 5 * MINUTE;
 /** How long after its end an old page can still lead back to its app. */
 const WAY_BACK_LIFE = DAY;
 
-/** What we asked the IdP. */
-export interface Question extends AuthnRequest {
-  askedAt: number;
-  browserState?: string;
-}
-
-/** How long after the request the school answered, and what it says of when the person authenticated. */
-export interface Timing extends Pick<Assertion, "isFresh" | "authnAge" | "authnInstant"> {
-  took: number;
-}
-
-export interface Vouched {
-  identity: Identity;
-  timing: Timing;
-  remarks: string;
-}
-
-/** What it answered, kept until the browser that asked has collected it and the person has confirmed it. */
-export type Answer = Vouched | { declined: string[] };
-
 export interface SignIn {
   /** The secret that names it in addresses and as RelayState. Only its hash is stored. */
   handle: string;
   client: Client;
-  request: AuthorizationRequest;
+  request: SignInRequest;
   row: SignInRow;
 }
 

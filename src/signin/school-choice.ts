@@ -14,8 +14,9 @@ import { deliver } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { sendAuthnRequest } from "../saml/requests";
 import { appendQuery } from "../urls";
+import type { Question } from "./exchange";
 import { type Choice, pickerPage } from "./pages/picker";
-import { type Question, stepUrl, usableIdp } from "./pending";
+import { stepUrl, usableIdp } from "./pending";
 import type { SignInVisit } from "./services";
 
 const MAX_LISTED = 60;

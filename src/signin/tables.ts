@@ -1,8 +1,7 @@
 import { index, integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
 import { json } from "../db/columns";
-import type { AuthorizationRequest } from "../oidc/authorize/request";
 import { owningClient } from "../oidc/clients/tables";
-import type { Answer, Question } from "./pending";
+import type { Answer, Question, SignInRequest } from "./exchange";
 
 export const signIns = sqliteTable(
   "sign_ins",
@@ -14,7 +13,7 @@ export const signIns = sqliteTable(
     browserHash: text(),
     /** Null, like `request`, in the operator's test and in an administrator's sign-in. */
     clientId: owningClient(),
-    request: json<AuthorizationRequest>(),
+    request: json<SignInRequest>(),
     idp: text(),
     question: json<Question>(),
     answer: json<Answer>(),

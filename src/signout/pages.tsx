@@ -3,6 +3,7 @@ import { handOff } from "../pages/hand-off";
 import { sayIn } from "../pages/language-switch";
 import { Icon } from "../pages/look/icons";
 import { OnwardButton, type WayBack } from "../pages/onward";
+import { SchoolSignOut } from "../pages/school-sign-out";
 
 export function askToSignOutPage(reader: Reader, action: string, fields: Record<string, string | undefined>) {
   const say = sayIn(reader.language);
@@ -27,6 +28,8 @@ export interface Farewell {
   wayBack?: WayBack;
   /** Apps' sign-out pages, which this page opens unseen. */
   frames?: string[];
+  /** Where to sign out at the school, if it may still remember the person. */
+  schoolSignOutUrl?: string | null;
 }
 
 export function signedOutPage(reader: Reader, { wayBack, frames }: Farewell = {}): Response {
@@ -45,7 +48,7 @@ export type Unreached = "school" | "other apps" | "anywhere";
 export function mayStillBeSignedInPage(
   reader: Reader,
   unreached: Unreached[],
-  { wayBack, frames }: Farewell = {},
+  { wayBack, frames, schoolSignOutUrl }: Farewell = {},
 ): Response {
   const say = sayIn(reader.language);
   const foundNobody = unreached.includes("anywhere");
@@ -61,7 +64,17 @@ export function mayStillBeSignedInPage(
       {unreached.map((place) => (
         <p class="warning panel">{say((text) => text.signOut.unreached[place])}</p>
       ))}
-      {wayBack && <OnwardButton to={wayBack}>{say((text) => text.continueTo(wayBack.app))}</OnwardButton>}
+      {schoolSignOutUrl && <SchoolSignOut url={schoolSignOutUrl} say={say} />}
+      {wayBack && (
+        <OnwardButton to={wayBack} isQuiet={Boolean(schoolSignOutUrl)}>
+          {say((text) => text.continueTo(wayBack.app))}
+        </OnwardButton>
+      )}
+      {schoolSignOutUrl && !wayBack && (
+        <OnwardButton to={{ url: `${reader.settings.url}/` }} isQuiet>
+          {say((text) => text.schoolSignOut.signInAgain)}
+        </OnwardButton>
+      )}
       <p class="aside">{say((text) => text.signOut.askTeacher)}</p>
     </>,
   );

@@ -18,7 +18,7 @@ export const logout: RouteDoc = {
   description:
     "Open this in the system browser. It ends the session and its tokens in every app, but for those with " +
     "`offline_access`, and then signs the person out at their school if it supports that. The ID token is " +
-    "enough: no cookie is needed.",
+    "enough: no cookie is needed. A prefetch gets 503, and signs nobody out.",
   query: LogoutParameters,
   responses: {
     200: pageResponse("A question, a confirmation, or a warning that the school's own session may remain."),

@@ -1,23 +1,27 @@
 // Signing out from an app (RP-Initiated Logout), and on to the school where it supports that.
+
 import type { Static } from "@sinclair/typebox";
+import { isHolder } from "../browser/holder";
 import { reportFailure } from "../browser/problem";
 import { repeatWithCookies } from "../browser/step";
 import { COOKIES, type Visit } from "../browser/visit";
 import { findTrustedIdp } from "../federation/directory-store";
+import { RETRY_AFTER } from "../http/errors";
 import { pick, readWithIdToken, words } from "../http/parameters";
-import { isTransient } from "../identity/subject";
+import { NO_STORE } from "../http/responses";
 import { logoutFrames } from "../oidc/logout/frontchannel";
 import { checkLogoutRequest, type LogoutRequest } from "../oidc/logout/request";
 import { LogoutParameters } from "../oidc/schemas";
 import { deliver } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { newMessageId, sendLogoutRequest } from "../saml/requests";
+import type { NameId } from "../saml/types";
 import { hashSecret, keyedHash, matchesHash, newSecret } from "../secrets";
-import { forgetSession, lastSession, traceOf } from "../sessions/browser";
-import { mark, markUntilAnswered, unseenDeparture } from "../sessions/marks";
+import { browserSecret, changeBrowser, leaveBrowser, lookAround } from "../sessions/in-browser";
 import { findSessionBySid, type Session } from "../sessions/session-store";
 import { MINUTE } from "../time";
 import { endSessions, tellApps } from "./end-sessions";
+import { nameIdSafeForApp } from "./name-id";
 import {
   askToSignOutPage,
   type Farewell,
@@ -33,31 +37,45 @@ const SIGN_OUT_LIFE = 30 * MINUTE;
 /** What was ended here, and what that means for the rest of the sign-out. */
 interface Ended {
   session: Session | undefined;
-  /** The browser's own session was this person's. Otherwise the caller may be an app with only their ID token. */
-  wasInBrowser: boolean;
-  /** Whoever else has this browser now. */
-  other: Session | undefined;
+  /** How to name them to their school, if it has single logout. */
+  nameId: NameId | null | undefined;
+  /** Someone else from that school holds the browser by now, and a logout there would sign them out. */
+  isSchoolTakenOver: boolean;
   frames: string[];
   missedApps: boolean;
 }
 
 /** Only a page of ours in this browser can know it, so another site cannot confirm for the person. */
-const confirmationFor = (visit: Visit) => keyedHash(traceOf(visit) ?? "none", "sign-out");
+const confirmationFor = (visit: Visit) => keyedHash(browserSecret(visit), "sign-out");
 
 const isConfirmed = (visit: Visit, { confirmation }: Static<typeof LogoutParameters>): boolean =>
   visit.request.method === "POST" && matchesHash(confirmation ?? "", hashSecret(confirmationFor(visit)));
 
 /** A token whose session is over says nothing about whoever is signed in here now. */
-const mustAskFirst = (visit: Visit, { hint }: LogoutRequest): boolean =>
-  !hint || (!findSessionBySid(visit.services.db, hint.sid) && lastSession(visit) !== undefined);
+function mustAskFirst(visit: Visit, { hint }: LogoutRequest): boolean {
+  if (!hint) return true;
+  const { browser, latest } = lookAround(visit);
+  return (
+    !findSessionBySid(visit.services.db, hint.sid) && latest !== undefined && isHolder(browser, latest.person)
+  );
+}
 
-/** Inside a write. The ID token names its session, so an app with no cookie can sign out. Another person's is left alone. */
+/** Inside a write. The ID token names its session, so an app with no cookie can sign out. Another holder stays. */
 function endHere(visit: Visit, { hint, client }: LogoutRequest): Ended {
   const { db } = visit.services;
-  const inBrowser = lastSession(visit);
-  const named = hint ? findSessionBySid(db, hint.sid) : inBrowser;
-  const wasInBrowser = named !== undefined && inBrowser?.person === named.person;
-  const session = wasInBrowser ? inBrowser : named;
+  const here = lookAround(visit);
+  const { browser, latest } = here;
+  const named = hint ? findSessionBySid(db, hint.sid) : latest;
+  // Otherwise the caller may be an app with only their ID token.
+  const wasInBrowser = named !== undefined && latest?.person === named.person;
+  const session = wasInBrowser ? latest : named;
+  const nameId = session && (wasInBrowser ? session.nameId : nameIdSafeForApp(db, session, client?.id));
+
+  const holderStays = hint && named && browser.standing === "held" && browser.person !== named.person;
+  const isSchoolTakenOver = Boolean(holderStays && browser.idp === named.idp);
+  if (!holderStays) leaveBrowser(visit, here, named);
+  else if (!isSchoolTakenOver) changeBrowser(visit, here, { ...browser, hasOtherSchools: true });
+
   const sessions = [session, named?.id === session?.id ? undefined : named].filter(
     (one) => one !== undefined,
   );
@@ -68,7 +86,7 @@ function endHere(visit: Visit, { hint, client }: LogoutRequest): Ended {
     wasInBrowser ? apps : apps.filter(({ clientId }) => clientId === client?.id),
   );
   const missedApps = frames.length < logoutFrames(db, apps).length;
-  return { session, wasInBrowser, other: wasInBrowser ? undefined : inBrowser, frames, missedApps };
+  return { session, nameId, isSchoolTakenOver, frames, missedApps };
 }
 
 async function leaveSchool(
@@ -79,14 +97,13 @@ async function leaveSchool(
   locales: string[],
 ) {
   const { services } = visit;
-  const { nameId, sessionIndex, idp } = session;
+  const { sessionIndex, idp } = session;
+  const { nameId } = ended;
   const endpoint = findTrustedIdp(services.db, idp, services.clock())?.singleLogout;
-  // The request to the school holds the NameID, and an app must not learn a lasting one.
-  if (!endpoint || !nameId || !(ended.wasInBrowser || isTransient(nameId))) return undefined;
+  if (!endpoint || !nameId) return undefined;
 
   const handle = newSecret();
   const requestId = newMessageId();
-  markUntilAnswered(visit, session);
   await services.db.write(() =>
     insertSignOut(services.db, {
       id: hashSecret(handle),
@@ -106,9 +123,8 @@ async function leaveSchool(
 async function signOut(visit: Visit, request: LogoutRequest, locales: string[]): Promise<Response> {
   const { services, cookies } = visit;
   const { client, returnTo, hint, mistake } = request;
-  const unseen = unseenDeparture(visit);
   const ended = await services.db.write(() => endHere(visit, request));
-  const { session, other, frames } = ended;
+  const { session, frames } = ended;
   if (mistake) await reportFailure(visit, mistake);
   await tellApps(services);
 
@@ -117,26 +133,36 @@ async function signOut(visit: Visit, request: LogoutRequest, locales: string[]):
     frames,
   };
   const unreached: Unreached[] = ended.missedApps ? ["other apps"] : [];
-  // That school now knows this browser as the other person, and would sign them out.
-  if (other && other.idp === session?.idp) {
+  if (ended.isSchoolTakenOver) {
     return unreached.length > 0
       ? mayStillBeSignedInPage(visit, unreached, farewell)
       : signedOutPage(visit, farewell);
   }
-  if (!other) forgetSession(visit);
-  if (unseen) mark(visit, unseen);
-  if (!session) {
-    mark(visit, {});
-    mark(visit, { idp: hint?.idp ?? cookies.get(COOKIES.lastSchool) });
-    return mayStillBeSignedInPage(visit, [hint ? "school" : "anywhere"], farewell);
-  }
-  const toSchool = await leaveSchool(visit, session, ended, request, locales);
+  const toSchool = session && (await leaveSchool(visit, session, ended, request, locales));
   if (toSchool) return toSchool;
-  mark(visit, session);
-  return mayStillBeSignedInPage(visit, ["school", ...unreached], farewell);
+
+  const idp = session?.idp ?? hint?.idp ?? cookies.get(COOKIES.lastSchool);
+  const schoolSignOutUrl = idp && findTrustedIdp(services.db, idp, services.clock())?.signOutUrl;
+  unreached.unshift(session || hint ? "school" : "anywhere");
+  return mayStillBeSignedInPage(visit, unreached, { ...farewell, schoolSignOutUrl });
 }
 
+/** Nobody has pressed the link yet. A browser throws away a prefetch that fails, and asks again at the press. */
+const isPrefetch = ({ headers }: Request) =>
+  ["sec-purpose", "purpose", "x-moz"].some((name) => /^prefetch\b/i.test(headers.get(name) ?? ""));
+
+/** The person can still sign out, but is asked first, and only the app's developer can put that right. */
+const reportUnusableHint = (visit: Visit, sent: string) =>
+  reportFailure(visit, {
+    code: "unusable_id_token_hint",
+    detail:
+      `The sign-out's id_token_hint is ${sent ? "not an ID token from this server" : "empty"}, so the person was asked ` +
+      "to confirm. The app must keep the ID token from the sign-in and send it, or leave the parameter out.",
+  });
+
 export async function signOutFromApp(visit: Visit): Promise<Response> {
+  if (isPrefetch(visit.request))
+    return new Response(null, { status: 503, headers: { ...NO_STORE, ...RETRY_AFTER } });
   const received = await readWithIdToken(visit.request);
   const parameters = pick(LogoutParameters, received);
   const locales = words(parameters.ui_locales);
@@ -145,6 +171,8 @@ export async function signOutFromApp(visit: Visit): Promise<Response> {
 
   const request = await checkLogoutRequest(visit.services.db, parameters);
   visit.concerning = { clientId: request.client?.id };
+  const sentHint = received.get("id_token_hint");
+  if (sentHint !== null && !request.hint) await reportUnusableHint(visit, sentHint);
   if (!mustAskFirst(visit, request) || isConfirmed(visit, parameters))
     return signOut(visit, request, locales);
   return askToSignOutPage(visit, visit.settings.url + PATHS.logout, {

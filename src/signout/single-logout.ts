@@ -21,7 +21,6 @@ import { Rejection } from "../saml/rejection";
 import { sendLogoutResponse } from "../saml/requests";
 import { acceptOnce } from "../saml/store";
 import { hashSecret } from "../secrets";
-import { unmarkAnswered } from "../sessions/marks";
 import { insertSchoolLogout } from "../sessions/school-logout-store";
 import { sessionsEndedBy } from "../sessions/school-logouts";
 import type { SessionApp } from "../sessions/session-store";
@@ -122,7 +121,6 @@ async function acceptResponse(
       .laneFor(message.xml)
       .run(visit.address, "checkLogoutResponse", message, expected, pending.requestId);
     if (status.join() === "Success") {
-      unmarkAnswered(visit, pending.idp);
       return pending.missedApps
         ? mayStillBeSignedInPage(visit, unreached, { wayBack })
         : signedOutPage(visit, { wayBack });
@@ -134,7 +132,8 @@ async function acceptResponse(
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
     await reportFailure(visit, { code: `logout_${error.check}`, detail: error.message, fix: error.fix });
-    return mayStillBeSignedInPage(visit, ["school", ...unreached], { wayBack });
+    const schoolSignOutUrl = findTrustedIdp(services.db, pending.idp, services.clock())?.signOutUrl;
+    return mayStillBeSignedInPage(visit, ["school", ...unreached], { wayBack, schoolSignOutUrl });
   }
 }
 

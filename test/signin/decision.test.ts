@@ -10,6 +10,7 @@ const SESSION = {
   age: 3_600_000,
   contexts: [],
   isExpected: true,
+  isHolder: true,
   mayHaveLeft: false,
   isUnconfirmed: false,
   isBlocked: false,
@@ -22,12 +23,16 @@ const atOnce = { answer: { ...typed.answer, took: 300 }, age: 100 };
 const forcedAtOnce = { answer: { ...atOnce.answer, wasForced: true }, age: 100 };
 const slowlyFromItsSession = { answer: { ...typed.answer, authnAge: 30_000 }, age: 30_000 };
 const anHourOld = { answer: { isFresh: false, took: 300, authnAge: 3_600_000, wasForced: true } };
+const oldUnforced = { answer: { ...anHourOld.answer, wasForced: false } };
+const forgotten = { answer: { ...typed.answer, isOvertaken: true } };
 const native = { client: { type: "native" }, request: { redirectUri: "com.example.app:/cb" } };
 const nativeUnseen = { ...native, request: { ...native.request, prompt: ["none"] } };
-const marked = { school: { isMarked: true } };
+const [held, unknown, left] = ["held", "unknown", "left"].map((browser) => ({ school: { browser } }));
+const doubted = ({ school }) => ({ school: { ...school, doubtQuickAnswers: true } });
+const other = { isHolder: false };
 const prompt = (value) => ({ request: { prompt: [value] } });
 
-function stepIn({ client, request, school = { isMarked: false } }, candidate) {
+function stepIn({ client, request, school = held.school }, candidate) {
   const step = decide({
     client: { ...WEB, ...client },
     request: { ...REQUEST, ...request },
@@ -42,24 +47,38 @@ test.each([
   ["a session", {}, {}, "issue"],
   ["a session that lacks what the app needs", {}, { isUsable: false }, "ask school"],
 
-  ["a marked browser", marked, undefined, "force school"],
-  ["a marked browser, and a password", marked, { ...typed, mayHaveLeft: true }, "issue"],
-  ["a marked browser, and an old sign-in", marked, anHourOld, "ask person"],
+  ["a session whose person does not hold the browser", held, other, "ask school"],
+
+  ["a held browser, and the holder's old sign-in", held, oldUnforced, "issue"],
+  ["a held browser, and someone else's old sign-in", held, { ...oldUnforced, ...other }, "ask person"],
+  ["a held browser, and at once someone else", held, { ...atOnce, ...other }, "ask person"],
+  ["a held browser, and someone else's password", held, { ...typed, ...other }, "issue"],
+  ["a held browser, and someone else unseen", prompt("none"), { ...typed, ...other }, "login_required"],
+
+  ["an unknown browser", unknown, undefined, "ask school"],
+  ["an unknown browser, and a password", unknown, { ...typed, ...other }, "issue"],
+  ["an unknown browser, and an old sign-in", unknown, { ...oldUnforced, ...other }, "ask person"],
+  ["an unknown browser, and a script", unknown, { ...atOnce, ...other }, "issue"],
+  ["the same where quick answers are doubted", doubted(unknown), { ...atOnce, ...other }, "ask person"],
+  ["a password where quick answers are doubted", doubted(unknown), { ...typed, ...other }, "issue"],
+  ["the same script for a native app", { ...unknown, ...native }, { ...atOnce, ...other }, "ask person"],
+  ["an unknown browser unseen", { ...unknown, ...prompt("none") }, { ...atOnce, ...other }, "login_required"],
+  ["an unknown browser, and a forgotten tab", unknown, { ...forgotten, ...other }, "ask person"],
+
+  ["a left browser", left, undefined, "force school"],
+  ["a left browser, and a password", left, { ...typed, ...other, mayHaveLeft: true }, "issue"],
+  ["a left browser, and an old sign-in", left, { ...anHourOld, ...other }, "ask person"],
   [
-    "a marked browser, and at once the one who left",
-    marked,
-    { ...forcedAtOnce, mayHaveLeft: true },
+    "a left browser, and at once the leaver",
+    left,
+    { ...forcedAtOnce, ...other, mayHaveLeft: true },
     "ask person",
   ],
-  ["a marked browser, and at once someone else", marked, forcedAtOnce, "issue"],
-  [
-    "a marked browser, and a forgotten tab",
-    marked,
-    { answer: { ...typed.answer, isOvertaken: true } },
-    "ask person",
-  ],
-  ["a marked browser, and a Yes", marked, { ...anHourOld, saidYes: true }, "issue"],
-  ["a marked browser under prompt=none", { ...marked, ...prompt("none") }, undefined, "login_required"],
+  ["a left browser, and at once someone else", left, { ...forcedAtOnce, ...other }, "issue"],
+  ["the same where quick answers are doubted", doubted(left), { ...forcedAtOnce, ...other }, "ask person"],
+  ["a left browser, and a forgotten tab", left, { ...forgotten, ...other }, "ask person"],
+  ["a left browser, and a Yes", left, { ...anHourOld, ...other, saidYes: true }, "issue"],
+  ["a left browser under prompt=none", { ...left, ...prompt("none") }, undefined, "login_required"],
 
   ["a link's session", {}, { isUnconfirmed: true }, "ask person"],
   ["a link's session, and a slow answer", {}, { ...typed, isUnconfirmed: true }, "ask person"],
@@ -93,6 +112,7 @@ test.each([
   ["another person than the app named", {}, { ...typed, isExpected: false }, "other_person"],
 
   ["a paused app", { client: { paused: true } }, {}, "paused"],
+  ["a name that is not the account's", {}, { ...typed, isMismatch: true }, "mismatch"],
   ["a blocked person", {}, { isBlocked: true }, "blocked"],
   ["a person whom no rule admits", {}, { isAdmitted: false }, "not_admitted"],
   ["the same in doubt, unseen", prompt("none"), { isAdmitted: false, isUnconfirmed: true }, "login_required"],
@@ -102,6 +122,8 @@ test("whatever else holds, a bar is never passed and prompt=none never asks the 
   const flags = [
     "isUsable",
     "isExpected",
+    "isHolder",
+    "isMismatch",
     "mayHaveLeft",
     "isUnconfirmed",
     "isBlocked",
@@ -111,16 +133,27 @@ test("whatever else holds, a bar is never passed and prompt=none never asks the 
   const anyCandidate = fc.record(Object.fromEntries(flags.map((flag) => [flag, fc.boolean()])));
   const anyAnswer = fc.constantFrom({}, typed, atOnce, forcedAtOnce, anHourOld);
   const anyPrompt = fc.constantFrom("none", "login", "consent", "select_account", "");
-  const holds = (candidate, answer, value, isNative, isMarked) => {
+  const holds = (candidate, answer, value, isNative, { school }) => {
     const { client, request } = isNative ? native : {};
-    const situation = { client, request: { ...request, prompt: [value] }, school: { isMarked } };
+    const situation = { client, request: { ...request, prompt: [value] }, school };
     const step = stepIn(situation, { ...candidate, ...answer });
     const { isUsable, isExpected, isBlocked, isAdmitted } = candidate;
-    if (!isUsable || !isExpected || isBlocked || !isAdmitted) expect(step).not.toBe("issue");
+    if (!isUsable || !isExpected || isBlocked || candidate.isMismatch || !isAdmitted)
+      expect(step).not.toBe("issue");
     if (value === "none") expect(["ask person", "force school"]).not.toContain(step);
   };
-  fc.assert(fc.property(anyCandidate, anyAnswer, anyPrompt, fc.boolean(), fc.boolean(), holds), {
-    seed: 9,
-    numRuns: 2000,
-  });
+  fc.assert(
+    fc.property(
+      anyCandidate,
+      anyAnswer,
+      anyPrompt,
+      fc.boolean(),
+      fc.constantFrom(held, unknown, left),
+      holds,
+    ),
+    {
+      seed: 9,
+      numRuns: 2000,
+    },
+  );
 });

@@ -39,6 +39,8 @@ const olderSessions = {
   },
   "the school's": async (client, parameters) => {
     const agent = new Agent();
+    await web.signIn(school, { agent });
+    agent.restart();
     const response = { authnInstant: proxy.now() - 20 * MINUTE };
     return { agent, page: await client.visit(school, { agent, parameters, response }) };
   },
@@ -79,7 +81,7 @@ describe.each(Object.entries(olderSessions))("an older session, %s,", (_, arrive
     },
   );
 
-  test("goes straight to a web app, and to a native app's https address", async () => {
+  test("goes straight to a web app, and to a native app's https address, in its holder's browser", async () => {
     expect((await arrive(web)).page.location).toStartWith("https://app.example/cb?code=");
     const { page } = await arrive(native, { redirect_uri: "https://app.example/link" });
     expect(page.location).toStartWith("https://app.example/link?code=");

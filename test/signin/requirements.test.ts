@@ -47,9 +47,10 @@ describe("prompt=login", () => {
 describe("prompt=none", () => {
   const parameters = { prompt: "none" };
 
-  test("asks the school passively when there is no session, and passes on its yes", async () => {
+  test("asks the school passively when there is no session, and passes on its yes about the holder", async () => {
     const agent = new Agent();
-    const asked = await agent.get(app.authorizationUrl(parameters));
+    await app.signIn(school, { agent });
+    const asked = await agent.restart().get(app.authorizationUrl(parameters));
     expect(messageIn(asked).xml).toContain('IsPassive="true"');
     expect((await school.answer(proxy, agent, asked, tenMinutesOld())).location).toContain("?code=");
   });

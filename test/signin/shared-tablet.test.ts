@@ -307,6 +307,6 @@ describe("another site cannot fill the browser with our cookies", () => {
     const agent = new Agent();
     for (let links = 0; links < 6; links++)
       await agent.get(web.logoutUrl({ id_token_hint: (await web.signIn(silent)).id_token }));
-    expect(agent.cookies.size).toBe(3);
+    expect(agent.cookies.size).toBe(1);
   });
 });

@@ -3,7 +3,7 @@ import { Agent } from "../support/agent";
 import { answerIn } from "../support/app";
 import { startProxy } from "../support/proxy";
 import { NAME_ID, newId, School } from "../support/school";
-import { logoutRequest, sendLogout } from "../support/school-logout";
+import { logoutRequest, logoutResponse, sendLogout } from "../support/school-logout";
 
 let proxy, school, moodle, wiki, plain;
 
@@ -67,7 +67,9 @@ describe("front-channel logout", () => {
     const page = await new Agent().get(wiki.logoutUrl({ id_token_hint: tokens[1].id_token }));
     expect(page.frames).toEqual([frames[1]]);
     expect(page.html).not.toContain("moodle.example");
-    expect(page.goesOnByItself).toBe(false);
+    const toSchool = { location: page.links.find(({ href }) => href.startsWith(school.sloUrl)).href };
+    const last = await sendLogout(proxy, new Agent(), "Redirect", logoutResponse(proxy, school, toSchool));
+    expect([last.text, last.goesOnByItself]).toEqual([expect.stringContaining("other apps"), false]);
   });
 });
 

@@ -44,17 +44,36 @@ describe.each([
   }
   const send = (message) => sendLogout(proxy, new Agent(), binding, message);
 
-  test("gives a caller without the cookie a transient NameID, but never a lasting one", async () => {
-    const signOutUnseen = ({ tokens }) => new Agent().get(app.logoutUrl({ id_token_hint: tokens.id_token }));
-    const lasting = await signedIn();
-    const page = await signOutUnseen(lasting);
-    expect([page.location, page.form, await lasting.isSignedIn()]).toEqual([null, undefined, false]);
-    expect(page.text).toContain("You may still be signed in at your school");
+  describe("a sign-out without our cookies reaches the school", () => {
+    const requestAfter = async ({ id_token }, client = app) =>
+      messageIn(await new Agent().get(client.logoutUrl({ id_token_hint: id_token }))).xml;
+    const ADDRESS = "asa@mail.example";
 
-    const value = newId();
-    expect(
-      messageIn(await signOutUnseen(await signedIn({ value, format: NAME_ID.transient }))).xml,
-    ).toContain(value);
+    test.each(["transient", "persistent"])("with a %s NameID that says nothing", async (format) => {
+      const { tokens, names, isSignedIn } = await signedIn({ value: newId(), format: NAME_ID[format] });
+      expect(await requestAfter(tokens)).toContain(`>${names.nameId.value}<`);
+      expect(await isSignedIn()).toBe(false);
+    });
+
+    test.each(["email", "persistent"])(
+      "without an address that the app may not have, as %s",
+      async (format) => {
+        const { tokens, names } = await signedIn({ value: ADDRESS, format: NAME_ID[format] });
+        const xml = await requestAfter(tokens);
+        expect(xml).toContain(names.sessionIndex);
+        expect(xml).not.toContain(ADDRESS);
+      },
+    );
+
+    test("with an address that the app already has", async () => {
+      const mail = await proxy.addWebApp("--scope", "email", "--idp", school.entityId);
+      const nameId = { value: `asa@mail.${school.domain}`, format: NAME_ID.email };
+      const tokens = await mail.signIn(school, {
+        parameters: { scope: "openid email" },
+        response: { nameId },
+      });
+      expect(await requestAfter(tokens, mail)).toContain(`>${nameId.value}<`);
+    });
   });
 
   describe("started at the school", () => {

@@ -1,10 +1,12 @@
 import { Elysia } from "elysia";
+import { Visit } from "../../browser/visit";
 import { OperatorError } from "../../errors";
 import { documented } from "../../http/documentation";
 import { seeOther } from "../../http/responses";
 import { endConsoleSession } from "../../operations/admins/access";
 import { ADMINS_ONLY, mayUse, type Restricted } from "../../operations/admins/roles";
 import { PATHS } from "../../paths";
+import { leftConsole } from "../../signin/console-sign-in";
 import { STATUS_BY_KIND } from "../input";
 import type { AdminServices } from "../services";
 import { events } from "./activity/events";
@@ -51,9 +53,10 @@ const signOut: Action = {
   id: "leaveConsole",
   summary: "Sign out of the console",
   role: "helpdesk",
-  async run(desk) {
+  async run(desk, _, visit) {
+    await leftConsole(visit);
     await endConsoleSession(desk.operator, desk.session.id);
-    return { to: desk.home };
+    return visit.cookies.applyTo(seeOther(desk.home));
   },
   formPage: (desk) => seeOther(desk.home),
 };
@@ -93,7 +96,7 @@ export function consoleRoutes(services: AdminServices) {
       return errorPage(desk, { title: "Nothing was changed", status: 403, message });
     }
     try {
-      const outcome = await action.run(desk, posted);
+      const outcome = await action.run(desk, posted, new Visit(services, request));
       if (outcome instanceof Response) return outcome;
       const { to, message, ...more } = outcome;
       if (message) notices.leave(desk.session.id, { message, ...more });

@@ -1,19 +1,16 @@
-import { type SQL, sql } from "drizzle-orm";
+import { isNull, ne, or, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import type { Db } from "../../db/database";
-import { claimNeed } from "../../identity/access/keeping";
 import { grants } from "../../oidc/tokens/tables";
+import { NO_VERSION } from "../../sessions/settings-version";
 import { sessions } from "../../sessions/tables";
 import { signIns } from "../../signin/tables";
 
 const has = (column: SQLiteColumn, path: string) => sql`json_type(${column}, ${path}) IS NOT NULL`;
 
-const without = (list: SQLiteColumn | SQL, item: string) =>
-  sql`(SELECT json_group_array(value) FROM json_each(${list}) WHERE value <> ${item})`;
-
 /** Deletes a claim's stored values, so that they cannot pass for those of a later claim with the same name. */
 export function forgetClaim({ orm }: Db, name: string): void {
-  const [path, need] = [`$."${name}"`, claimNeed(name)];
+  const path = `$."${name}"`;
   orm
     .update(grants)
     .set({ claims: sql`json_remove(${grants.claims}, ${path})` })
@@ -23,18 +20,15 @@ export function forgetClaim({ orm }: Db, name: string): void {
     .update(sessions)
     .set({
       claims: sql`json_remove(${sessions.claims}, ${path})`,
-      needsMet: without(sessions.needsMet, need),
+      settingsVersion: NO_VERSION,
     })
-    .where(sql`instr(${sessions.needsMet}, ${JSON.stringify(need)})`)
+    .where(or(isNull(sessions.settingsVersion), ne(sessions.settingsVersion, NO_VERSION)))
     .run();
 
-  const [answer, needs] = [signIns.answer, "$.identity.needsMet"];
-  const remaining = without(sql`json_extract(${answer}, ${needs})`, need);
+  const remaining = sql`json_remove(${signIns.answer}, ${`$.identity.claims."${name}"`})`;
   orm
     .update(signIns)
-    .set({
-      answer: sql`json_set(json_remove(${answer}, ${`$.identity.claims."${name}"`}), ${needs}, json(${remaining}))`,
-    })
-    .where(has(answer, needs))
+    .set({ answer: sql`json_set(${remaining}, '$.settingsVersion', ${NO_VERSION})` })
+    .where(has(signIns.answer, "$.identity"))
     .run();
 }

@@ -69,6 +69,13 @@ export const english = {
     },
     askTeacher: "Not sure how? Ask your teacher before someone else uses this device.",
   },
+  schoolSignOut: {
+    remembers: "Your school still remembers the last person.",
+    notYou: "Not you? Your school still remembers the last person.",
+    button: "Sign out at your school",
+    comeBack: "Then come back to this page.",
+    signInAgain: "Sign in with your own account",
+  },
   help: {
     reference: "Need help? Show this code to your teacher.",
     school: "Get help from your school",
@@ -85,6 +92,10 @@ export const english = {
     not_allowed: {
       title: "This app is not for you right now",
       body: "You did nothing wrong. Ask your teacher if you need the app.",
+    },
+    account_changed: {
+      title: "Your account needs a check",
+      body: "You did nothing wrong. Tell your teacher.",
     },
     paused: { title: "This app is taking a break", body: "Your school has paused it. Try again later." },
     bad_request: { title: "That did not work", body: "Go back to the app and try again." },

@@ -70,6 +70,13 @@ export const swedish: Texts = {
     },
     askTeacher: "Vet du inte hur? Fråga din lärare innan någon annan tar över.",
   },
+  schoolSignOut: {
+    remembers: "Skolan minns fortfarande den som var här sist.",
+    notYou: "Inte du? Skolan minns fortfarande den som var här sist.",
+    button: "Logga ut hos din skola",
+    comeBack: "Kom sedan tillbaka hit.",
+    signInAgain: "Logga in med ditt eget konto",
+  },
   help: {
     reference: "Behöver du hjälp? Visa koden för din lärare.",
     school: "Få hjälp av din skola",
@@ -86,6 +93,10 @@ export const swedish: Texts = {
     not_allowed: {
       title: "Appen är inte för dig just nu",
       body: "Du har inte gjort något fel. Fråga din lärare om du behöver appen.",
+    },
+    account_changed: {
+      title: "Ditt konto behöver kollas",
+      body: "Du har inte gjort något fel. Säg till din lärare.",
     },
     paused: { title: "Appen har paus", body: "Skolan har pausat den. Försök igen senare." },
     bad_request: { title: "Det gick inte", body: "Gå tillbaka till appen och försök igen." },

@@ -9,11 +9,11 @@ import { OAuthError } from "../../oidc/errors";
 import { askedInAnyPlace } from "../../oidc/tokens/released-claims";
 import { PATHS } from "../../paths";
 import { hashSecret, newSecret } from "../../secrets";
-import { browserState } from "../../sessions/marks";
+import { browserState, type Here } from "../../sessions/in-browser";
 import { type QuestionPage, questionPage } from "../pages/question";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE } from "../pending";
 import { type Claimant, labelOf } from "./candidate";
-import type { Respond } from "./proceed";
+import type { Respond } from "./respond";
 
 /** Also what the app asked for claim by claim, and what comes with another scope than its own. */
 function consentFor(db: Db, { client, request }: NewOrOpenSignIn): QuestionPage["consent"] {
@@ -36,6 +36,7 @@ function consentFor(db: Db, { client, request }: NewOrOpenSignIn): QuestionPage[
 /** Inside a write. */
 export function askPerson(
   visit: Visit,
+  here: Here,
   signIn: NewOrOpenSignIn,
   claimant: Claimant,
   secret = newSecret(),
@@ -48,7 +49,7 @@ export function askPerson(
     answer: claimant.vouched ?? null,
     person: claimant.who.person,
     finishHash: hashSecret(secret),
-    browserState: browserState(visit),
+    browserState: browserState(visit, here),
     // Showing the page again does not keep the school's answer for longer.
     expiresAt: row?.stage === "confirming" ? row.expiresAt : clock() + SIGN_IN_LIFE,
   });
@@ -60,6 +61,7 @@ export function askPerson(
       action: visit.settings.url + PATHS.confirm,
       fields: { signin: handle, secret },
       isRepeated: request.prompt.includes("login") && !request.prompt.includes("consent"),
+      schoolSignOutUrl: (request.followsNo && claimant.idp.signOutUrl) || undefined,
       consent: request.prompt.includes("consent") ? consentFor(db, signIn) : undefined,
     });
 }

@@ -1,12 +1,12 @@
 import type { Idp } from "../../federation/directory-store";
 import { newMessageId } from "../../saml/requests";
-import { browserSession } from "../../sessions/browser";
-import { browserState } from "../../sessions/marks";
-import { moveOn, type NewOrOpenSignIn, type Question, requireIdp, SIGN_IN_LIFE, usableIdp } from "../pending";
+import { browserState, type Here } from "../../sessions/in-browser";
+import type { Question } from "../exchange";
+import { moveOn, type NewOrOpenSignIn, requireIdp, SIGN_IN_LIFE, usableIdp } from "../pending";
 import { offerSchools, onlySchool, schoolsFor, sendToIdp } from "../school-choice";
 import type { SignInVisit } from "../services";
-import type { Respond } from "./proceed";
 import { wantedContexts } from "./requirements";
+import type { Respond } from "./respond";
 
 export interface SchoolToAsk {
   idp: Idp;
@@ -17,6 +17,7 @@ export interface SchoolToAsk {
 /** The school, when there is no need to ask the person. `known` is one that this sign-in has settled on. */
 export function obviousSchool(
   visit: SignInVisit,
+  { session }: Here,
   { client, request }: NewOrOpenSignIn,
   known?: Idp,
 ): SchoolToAsk | undefined {
@@ -38,7 +39,6 @@ export function obviousSchool(
 
   // After prompt=login the next person may be from another school, so the session's is not assumed.
   const staysAtSchool = !request.prompt.includes("login") && !client.alwaysAuthenticate;
-  const session = browserSession(visit);
   const isLive = session && (session.expiresAt > services.clock() || request.prompt.includes("none"));
   const idp = usable(staysAtSchool && isLive ? session.idp : undefined);
   return idp && { idp, isChosenByLink: false };
@@ -47,6 +47,7 @@ export function obviousSchool(
 /** Inside a write. Any earlier question is forgotten. Without a school, the person chooses one first. */
 export function askSchool(
   visit: SignInVisit,
+  here: Here,
   signIn: NewOrOpenSignIn,
   school: SchoolToAsk | undefined,
   isForced: boolean,
@@ -64,7 +65,7 @@ export function askSchool(
     forceAuthn: isForced,
     isPassive: request.prompt.includes("none"),
     contexts: request.asksNoContext ? [] : wantedContexts(client, request),
-    browserState: browserState(visit),
+    browserState: browserState(visit, here),
   };
   const kept = school.isChosenByLink ? { ...request, isChosenByLink: true } : request;
   moveOn(

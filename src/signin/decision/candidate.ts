@@ -1,24 +1,27 @@
 // Looks up everything that the decision needs to know about a session or a school's answer.
 
+import { isHolder, mayHaveLeft, standingAt } from "../../browser/holder";
 import { Problem } from "../../browser/problem";
 import type { Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { contextsMet } from "../../federation/assurance";
 import { type Idp, realmOf } from "../../federation/directory-store";
 import { admits } from "../../identity/access/admission";
-import { isEnoughFor } from "../../identity/access/keeping";
 import { allowanceOf } from "../../oidc/clients/allowances";
+import type { Client } from "../../oidc/clients/client-store";
 import { askedInAnyPlace } from "../../oidc/tokens/released-claims";
 import { type Arrival, isBlocked } from "../../people/block-store";
 import { subFor } from "../../people/identifiers";
 import { matchesHash } from "../../secrets";
-import { browserSession, lastSession } from "../../sessions/browser";
-import { browserState, marksAt } from "../../sessions/marks";
+import { oldSessionServes } from "../../sessions/carry-over";
+import { browserState, type Here } from "../../sessions/in-browser";
 import { wasEndedAtSchool } from "../../sessions/school-logouts";
 import type { Session } from "../../sessions/session-store";
 import { holdsTokens, type Identity } from "../../sessions/sessions";
-import { type NewOrOpenSignIn, requireIdp, usableIdp, type Vouched } from "../pending";
-import type { Candidate } from "./decision";
+import { settingsVersion } from "../../sessions/settings-version";
+import type { Question, Vouched } from "../exchange";
+import { type NewOrOpenSignIn, requireIdp, usableIdp } from "../pending";
+import type { Candidate, Situation } from "./decision";
 
 /** Someone who may be signed in, and who says so. */
 export type Claimant = { idp: Idp } & (
@@ -26,13 +29,16 @@ export type Claimant = { idp: Idp } & (
   | { who: Identity; vouched: Vouched }
 );
 
-export function fromSession(visit: Visit, { client }: NewOrOpenSignIn): Claimant | undefined {
-  const who = browserSession(visit);
+export function fromSession(
+  visit: Visit,
+  { session: who }: Here,
+  { client }: NewOrOpenSignIn,
+): Claimant | undefined {
   const idp = usableIdp(visit.services, client, who?.idp);
   return who && idp && { who, idp };
 }
 
-export function fromAnswer({ services }: Visit, { client }: NewOrOpenSignIn, vouched: Vouched): Claimant {
+export function fromAnswer({ services }: Visit, client: Client | undefined, vouched: Vouched): Claimant {
   const who = vouched.identity;
   if (wasEndedAtSchool(services.db, who, vouched.timing.authnInstant)) {
     throw new Problem("expired", "The school signed the person out before this answer was used.", {
@@ -57,40 +63,75 @@ export const arrivalOf = ({ who, idp, vouched }: Claimant): Arrival => ({
 });
 
 /** A school's new answer does not confirm the session that it replaces, since a hostile school gives both. */
-function isUnconfirmedFor(visit: Visit, { client }: NewOrOpenSignIn, { who, vouched }: Claimant): boolean {
-  const session = vouched ? lastSession(visit) : who;
+function isUnconfirmedFor(
+  visit: Visit,
+  here: Here,
+  { client }: NewOrOpenSignIn,
+  { who, vouched }: Claimant,
+): boolean {
+  const session = vouched ? here.latest : who;
   if (!session?.isUnconfirmed || session.idp !== who.idp) return false;
   return session.person !== who.person || !holdsTokens(visit.services, session, client.id);
 }
 
-export function candidateOf(
+/** Whether what was kept of the person is what today's settings would keep. */
+function isUpToDate(
+  { db }: Context,
+  { client, request }: NewOrOpenSignIn,
+  { who, idp, vouched }: Claimant,
+): boolean {
+  const current = settingsVersion(db, idp);
+  if (vouched) return (vouched.settingsVersion ?? current) === current;
+  if (who.settingsVersion !== null) return who.settingsVersion === current;
+  return oldSessionServes(who, allowanceOf(db, client), askedInAnyPlace(request.scopes, request.namedClaims));
+}
+
+export const schoolIn = ({ services }: Visit, { browser }: Here, idp: Idp): Situation["school"] => ({
+  browser: standingAt(services.db, browser, idp),
+  doubtQuickAnswers: idp.doubtQuickAnswers,
+});
+
+/** What bears on whether they are the one at the screen, whatever they want to open. */
+export function presenceOf(
   visit: Visit,
-  signIn: NewOrOpenSignIn,
-  claimant: Claimant,
-  saidYes: boolean,
-): Candidate {
+  here: Here,
+  { who, idp, vouched }: Claimant,
+  question?: Question | null,
+) {
   const { db, clock } = visit.services;
-  const { client, request, row } = signIn;
-  const { who, idp, vouched } = claimant;
-  const question = row?.question;
-  const allowance = allowanceOf(db, client);
-  const isLive = who.expiresAt > clock() && (request.idpHint ?? who.idp) === who.idp;
   return {
     answer: vouched && {
       ...vouched.timing,
       wasForced: question?.forceAuthn === true,
-      isOvertaken: question?.browserState !== undefined && question.browserState !== browserState(visit),
+      isOvertaken:
+        question?.browserState !== undefined && question.browserState !== browserState(visit, here),
     },
-    isUsable:
-      (vouched !== undefined || isLive) &&
-      isEnoughFor(allowance, askedInAnyPlace(request.scopes, request.namedClaims), who.needsMet),
     age: clock() - who.authTime,
-    contexts: contextsOf(claimant),
-    isExpected: isExpectedPerson(visit.services, signIn, who.person),
-    mayHaveLeft: marksAt(visit, idp.entityId).some((mark) => mark.mayBe(who.person)),
-    isUnconfirmed: isUnconfirmedFor(visit, signIn, claimant),
-    isBlocked: isBlocked(db, arrivalOf(claimant)),
-    isAdmitted: admits(allowance.rules, who.facts, idp.entityId),
+    contexts: contextsMet(idp, who),
+    isMismatch: vouched?.isMismatch === true,
+    isHolder: isHolder(here.browser, who.person),
+    mayHaveLeft: mayHaveLeft(db, here.browser, idp, who.person),
+  };
+}
+
+export function candidateOf(
+  visit: Visit,
+  here: Here,
+  signIn: NewOrOpenSignIn,
+  claimant: Claimant,
+  saidYes: boolean,
+): Candidate {
+  const { services } = visit;
+  const { client, request, row } = signIn;
+  const { who, idp, vouched } = claimant;
+  const isLive = who.expiresAt > services.clock() && (request.idpHint ?? who.idp) === who.idp;
+  return {
+    ...presenceOf(visit, here, claimant, row?.question),
+    isUsable: (vouched !== undefined || isLive) && isUpToDate(services, signIn, claimant),
+    isExpected: isExpectedPerson(services, signIn, who.person),
+    isUnconfirmed: isUnconfirmedFor(visit, here, signIn, claimant),
+    isBlocked: isBlocked(services.db, arrivalOf(claimant)),
+    isAdmitted: admits(allowanceOf(services.db, client).rules, who.facts, idp.entityId),
     saidYes,
   };
 }

@@ -1,9 +1,10 @@
 // The one place that decides the next step of a sign-in. It is pure, and every way into an app goes through it.
 // Until it says "issue", no code, grant, sid, session or sign-in event exists.
+import type { Standing } from "../../browser/holder";
 import type { AuthorizationRequest } from "../../oidc/authorize/request";
 import type { Client } from "../../oidc/clients/client-store";
 import { SECOND } from "../../time";
-import type { Timing } from "../pending";
+import type { Timing } from "../exchange";
 import { cannotProveItsIdentity, demandsNewAuthentication, meets, wantedContexts } from "./requirements";
 
 /** Who the browser's session, or the school's answer, says is at the screen. */
@@ -11,7 +12,7 @@ export interface Candidate {
   /** Absent for a session. */
   answer?: Timing & {
     wasForced: boolean;
-    /** Someone signed in or out in this browser after the school was asked, as happens to a forgotten tab. */
+    /** Someone took or left this browser after the school was asked, as happens to a forgotten tab. */
     isOvertaken: boolean;
   };
   /** It is unexpired, from a school that this request can use, and holds what the app needs. */
@@ -21,10 +22,13 @@ export interface Candidate {
   contexts: string[];
   /** The app named nobody, or them. */
   isExpected: boolean;
-  /** They may be the one who left the mark. */
+  isHolder: boolean;
+  /** They may be the one who left this browser. */
   mayHaveLeft: boolean;
   /** A link chose the school, and this is not the app that the link was for. */
   isUnconfirmed: boolean;
+  /** The school's name for them and its lasting identifier do not belong together. */
+  isMismatch: boolean;
   isBlocked: boolean;
   /** The app's access rules let them in. */
   isAdmitted: boolean;
@@ -36,14 +40,17 @@ export interface Situation {
   request: Pick<AuthorizationRequest, "redirectUri" | "prompt" | "maxAge" | "acrValues" | "essentialAcr">;
   /** The candidate's, or else the one to ask. Absent while the person has yet to choose. */
   school?: {
-    /** A sign-out in this browser did not reach it, so it may still remember the person who left. */
-    isMarked: boolean;
+    /** A browser that is held by someone at another school counts as left. */
+    browser: Standing;
+    /** It writes the current time on every answer. */
+    doubtQuickAnswers: boolean;
   };
   candidate?: Candidate;
 }
 
 export type Refusal =
   | "paused"
+  | "mismatch"
   | "blocked"
   | "not_admitted"
   | "other_person"
@@ -64,6 +71,7 @@ export function decide(situation: Situation): Step {
   const { client, request, candidate } = situation;
   if (client.paused) return refuse("paused");
   if (!candidate?.isUsable) return askSchool(situation);
+  if (!candidate.answer && !candidate.isHolder) return askSchool(situation);
   // Whoever it is, so that an imitation of the app cannot find that out.
   if (request.prompt.includes("none") && cannotProveItsIdentity(client, request))
     return refuse("interaction_required");
@@ -76,6 +84,7 @@ export function decide(situation: Situation): Step {
   // Before any refusal, so that an app that runs unseen learns nothing about someone who may have left.
   const doubt = candidate.saidYes ? undefined : doubtAbout(situation, candidate);
   if (doubt && request.prompt.includes("none")) return refuse(doubt);
+  if (candidate.isMismatch) return refuse("mismatch");
   if (candidate.isBlocked) return refuse("blocked");
   if (!candidate.isAdmitted) return refuse("not_admitted");
   return { next: doubt ? "ask person" : "issue" };
@@ -84,7 +93,7 @@ export function decide(situation: Situation): Step {
 /** SAML has no maximum age, so `max_age` can only be asked for by forcing. */
 function askSchool({ client, request, school }: Situation): Step {
   const isForced =
-    demandsNewAuthentication(client, request) || request.maxAge !== undefined || school?.isMarked === true;
+    demandsNewAuthentication(client, request) || request.maxAge !== undefined || school?.browser === "left";
   if (request.prompt.includes("none") && (isForced || !school)) return refuse("login_required");
   return { next: "ask school", isForced };
 }
@@ -108,9 +117,10 @@ function wantsMoreThanSession({ client, request }: Situation, candidate: Candida
 }
 
 /** Why the person must be asked, as the error that prompt=none gets instead. */
-function doubtAbout({ client, request, school }: Situation, candidate: Candidate): Refusal | undefined {
-  const isPresent = justAuthenticated(candidate, request);
-  if (school?.isMarked && !isPresent) return "login_required";
+function doubtAbout(situation: Situation, candidate: Candidate): Refusal | undefined {
+  const { client, request } = situation;
+  const isPresent = justAuthenticated(situation, candidate);
+  if (!candidate.isHolder && !isPresent && !passesAsFirstUser(situation, candidate)) return "login_required";
   if (candidate.isUnconfirmed) return "login_required";
   if (cannotProveItsIdentity(client, request) && !isPresent) return "interaction_required";
   if (request.prompt.includes("select_account") && !isPresent) return "interaction_required";
@@ -123,12 +133,30 @@ const TYPING_TIME = 2 * SECOND;
 /** Many IdPs write whole seconds. */
 const ROUNDING = SECOND;
 
+/** The school's word that the person authenticated after our request, in a tab that nothing has overtaken. */
+function authenticatedSinceAsked({ request }: Situation, { answer }: Candidate): boolean {
+  if (request.prompt.includes("none") || !answer?.isFresh || answer.isOvertaken) return false;
+  return answer.authnAge < answer.took + ROUNDING;
+}
+
 /**
- * Some IdPs write the current time as AuthnInstant on every answer, so a quick one is believed only if it was
- * forced, and then not for the very person who left.
+ * Some IdPs write the current time as AuthnInstant on every answer. So a quick answer is believed only if it was
+ * forced, and then neither about the one who left nor from a school that is known for that habit.
  */
-function justAuthenticated({ answer, mayHaveLeft }: Candidate, { prompt }: Situation["request"]): boolean {
-  if (prompt.includes("none") || !answer?.isFresh || answer.isOvertaken) return false;
-  if (answer.authnAge >= answer.took + ROUNDING) return false;
-  return answer.took >= TYPING_TIME || (answer.wasForced && !mayHaveLeft);
+function justAuthenticated(situation: Situation, candidate: Candidate): boolean {
+  const { answer, mayHaveLeft } = candidate;
+  if (!answer || !authenticatedSinceAsked(situation, candidate)) return false;
+  return (
+    answer.took >= TYPING_TIME || (answer.wasForced && !mayHaveLeft && !situation.school?.doubtQuickAnswers)
+  );
+}
+
+/** The one easing, for scripted sign-ins to web apps: in an unknown browser, a quick answer need not be forced. */
+function passesAsFirstUser(situation: Situation, candidate: Candidate): boolean {
+  const { school } = situation;
+  return (
+    school?.browser === "unknown" &&
+    !school.doubtQuickAnswers &&
+    authenticatedSinceAsked(situation, candidate)
+  );
 }

@@ -1,5 +1,6 @@
 import { recordEvent } from "../../audit/events";
-import type { Visit } from "../../browser/visit";
+import { isHolder } from "../../browser/holder";
+import { COOKIES, type Visit } from "../../browser/visit";
 import type { Context } from "../../context";
 import { seeOther } from "../../http/responses";
 import { authorizationResponse } from "../../oidc/authorize/response";
@@ -9,32 +10,51 @@ import { handOff, sendUnseen } from "../../pages/hand-off";
 import { PATHS } from "../../paths";
 import { subFor } from "../../people/identifiers";
 import { newSecret } from "../../secrets";
-import { lastSession, rememberSession } from "../../sessions/browser";
-import { clearMarksAt, mark, unseenDeparture } from "../../sessions/marks";
+import { type Here, takeBrowser } from "../../sessions/in-browser";
 import { joinApp, type Session, updateSession } from "../../sessions/session-store";
 import { openSession } from "../../sessions/sessions";
+import { settingsVersion } from "../../sessions/settings-version";
+import { DAY } from "../../time";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { type Claimant, contextsOf } from "./candidate";
-import type { News, Respond } from "./proceed";
+import type { Respond } from "./respond";
 
 /** Moodle has room for 36 characters. */
 const newSid = () => newSecret().slice(0, 32);
 
-function sessionFor(
+const LAST_SCHOOL_LIFE = 365 * DAY;
+
+/** A Yes confirms a session whose school a link chose. */
+function continueSession(visit: Visit, here: Here, session: Session, saidYes: boolean): Session {
+  if (!saidYes || !session.isUnconfirmed) return session;
+  takeBrowser(visit, here, session);
+  updateSession(visit.services.db, session.id, { isUnconfirmed: false });
+  return session;
+}
+
+/** The person whom the school has vouched for takes the browser. */
+function beginSession(
   visit: Visit,
+  here: Here,
   { request }: NewOrOpenSignIn,
-  { who, vouched }: Claimant,
-  cookie: string,
+  { who, idp }: Claimant & { vouched: object },
   saidYes: boolean,
 ): Session {
-  if (!vouched) {
-    if (saidYes && who.isUnconfirmed) updateSession(visit.services.db, who.id, { isUnconfirmed: false });
-    return who;
-  }
-  const previous = lastSession(visit);
-  const wasUnconfirmed =
-    previous?.person === who.person ? previous.isUnconfirmed : request.isChosenByLink === true;
-  return openSession(visit.services, { ...who, isUnconfirmed: wasUnconfirmed && !saidYes }, cookie, previous);
+  const { services, cookies } = visit;
+  const own = here.latest?.person === who.person ? here.latest : undefined;
+  const isKnownHere = own && isHolder(here.browser, who.person);
+  const circumstances = {
+    isUnconfirmed:
+      !saidYes && (own?.isUnconfirmed === true || (!isKnownHere && request.isChosenByLink === true)),
+    settingsVersion: settingsVersion(services.db, idp),
+    browserId: takeBrowser(visit, here, who),
+  };
+  const cookie = newSecret();
+  services.db.afterCommit(() => {
+    cookies.set(COOKIES.session, cookie);
+    cookies.set(COOKIES.lastSchool, who.idp, LAST_SCHOOL_LIFE);
+  });
+  return openSession(services, { ...who, ...circumstances }, cookie, here.latest);
 }
 
 function grantAccess(
@@ -88,15 +108,15 @@ export function takeToApp(
 /** Inside a write. */
 export function issue(
   visit: Visit,
+  here: Here,
   signIn: NewOrOpenSignIn,
   claimant: Claimant,
-  { saidYes = false }: News,
+  saidYes: boolean,
 ): Respond {
   const { services } = visit;
-  const unseen = unseenDeparture(visit);
-  const previous = lastSession(visit);
-  const cookie = newSecret();
-  const session = sessionFor(visit, signIn, claimant, cookie, saidYes);
+  const session = claimant.vouched
+    ? beginSession(visit, here, signIn, claimant, saidYes)
+    : continueSession(visit, here, claimant.who, saidYes);
   const grant = grantAccess(services, signIn, session, claimant);
   moveOn(visit, signIn, {
     stage: "finished",
@@ -105,11 +125,5 @@ export function issue(
     finishHash: saidYes ? (signIn.row?.finishHash ?? null) : null,
     expiresAt: services.clock() + SIGN_IN_LIFE,
   });
-  return () => {
-    clearMarksAt(visit, session.idp, unseen);
-    // The earlier school still remembers its person, and their sign-out can no longer find this browser.
-    if (previous && previous.idp !== session.idp) mark(visit, previous);
-    if (claimant.vouched) rememberSession(visit, cookie, session.idp);
-    return takeToApp(visit, signIn, grant, saidYes);
-  };
+  return () => takeToApp(visit, signIn, grant, saidYes);
 }

@@ -6,11 +6,13 @@ import { OAuthError } from "../../oidc/errors";
 import { handOff, sendUnseen } from "../../pages/hand-off";
 import { PATHS } from "../../paths";
 import { blockPerson } from "../../people/block-store";
+import { type Here, leaveBrowser } from "../../sessions/in-browser";
+import { endSessionsOf } from "../../sessions/sessions";
 import { isoTime } from "../../time";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { arrivalOf, type Claimant, labelOf } from "./candidate";
 import type { Refusal } from "./decision";
-import type { Respond } from "./proceed";
+import type { Respond } from "./respond";
 
 /** Normal answers, which go to the app and are nothing for the operator. */
 const FOR_THE_APP = {
@@ -34,6 +36,19 @@ export function returnWithError(
   return handOff(visit, "notSignedIn", { app: client.name, ...to });
 }
 
+export const mismatchProblem = (someoneElse?: Problem["more"]["someoneElse"]): Problem =>
+  new Problem(
+    "account_changed",
+    "The school sent a user name and a lasting identifier that do not belong together.",
+    {
+      code: "identity_mismatch",
+      someoneElse,
+    },
+  );
+
+/** Someone who is turned away on a page may well walk off, and leave the tablet as it is. */
+const ABOUT_THE_PERSON: Refusal[] = ["mismatch", "blocked", "not_admitted"];
+
 /** The operator is told the cause, but never a role, grade or group. The app is told neither. */
 function problemFor(
   visit: Visit,
@@ -42,13 +57,14 @@ function problemFor(
   claimant?: Claimant,
 ) {
   const { client, request, handle } = signIn;
-  const someoneElse = claimant && {
-    person: labelOf(claimant),
-    switchUrl: stepUrl(visit, PATHS.switchPerson, handle),
-  };
+  const switchUrl = stepUrl(visit, PATHS.switchPerson, handle);
+  const someoneElse = claimant && { person: labelOf(claimant), switchUrl };
+  const signOutUrl = claimant?.idp.signOutUrl;
   switch (because) {
     case "paused":
       return new Problem("paused", `Someone tried ${client.name}, which is paused.`, { code: "app_paused" });
+    case "mismatch":
+      return mismatchProblem(someoneElse);
     case "blocked":
       return new Problem("not_allowed", "A person who is blocked tried to sign in.", {
         code: "person_blocked",
@@ -65,7 +81,10 @@ function problemFor(
         "not_authenticated",
         "The IdP was asked to authenticate the person again (ForceAuthn), but answered from a sign-in at " +
           `${isoTime(claimant?.vouched?.timing.authnInstant ?? 0)}. Make the IdP honour ForceAuthn, or have the person sign out there first.`,
-        { code: "saml_authentication" },
+        {
+          code: "saml_authentication",
+          schoolSignOut: signOutUrl ? { url: signOutUrl, switchUrl } : undefined,
+        },
       );
     case "weak_context": {
       const demands = [client.requiredAcr, request.essentialAcr ?? []].filter(
@@ -86,6 +105,7 @@ const isForTheApp = (because: Refusal): because is keyof typeof FOR_THE_APP => b
 /** Inside a write. Nothing of the school's answer is kept. */
 export function refuse(
   visit: Visit,
+  here: Here,
   signIn: NewOrOpenSignIn,
   because: Refusal,
   claimant?: Claimant,
@@ -95,7 +115,12 @@ export function refuse(
     if (signIn.row) moveOn(visit, signIn, { stage: "finished" });
     return () => returnWithError(visit, signIn, FOR_THE_APP[because]());
   }
-  if (claimant && because === "blocked") blockPerson(db, arrivalOf(claimant), clock());
+  if (claimant && because === "blocked") {
+    blockPerson(db, arrivalOf(claimant), clock());
+    endSessionsOf(visit.services, claimant.who.person);
+  }
+  const isShown = !signIn.request.prompt.includes("none");
+  if (isShown && ABOUT_THE_PERSON.includes(because)) leaveBrowser(visit, here, claimant?.who);
   const idp = claimant?.idp.entityId ?? null;
   moveOn(visit, signIn, { stage: "refused", idp, expiresAt: clock() + SIGN_IN_LIFE });
   visit.concerning.idp = idp;

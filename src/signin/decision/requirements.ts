@@ -26,7 +26,7 @@ export const cannotProveItsIdentity = (
   { redirectUri }: Pick<AuthorizationRequest, "redirectUri">,
 ): boolean => type === "native" && !/^https:/i.test(redirectUri);
 
-export const withNewLogin = (request: AuthorizationRequest): AuthorizationRequest => ({
+export const withNewLogin = <Request extends AuthorizationRequest>(request: Request): Request => ({
   ...request,
   prompt: [...new Set([...request.prompt, "login" as const])],
 });

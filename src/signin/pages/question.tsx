@@ -4,6 +4,7 @@ import { type Say, sayIn } from "../../pages/language-switch";
 import { Icon } from "../../pages/look/icons";
 import { AppLogo } from "../../pages/look/logo";
 import { OnwardButton, type WayBack } from "../../pages/onward";
+import { SchoolSignOut } from "../../pages/school-sign-out";
 import { english, type Texts } from "../../pages/text/english";
 
 interface Consent {
@@ -21,6 +22,8 @@ export interface QuestionPage {
   fields: Record<string, string>;
   /** The school was asked for a password, and may have skipped it. */
   isRepeated: boolean;
+  /** After a No that the school has ignored, signing out there is the way on. */
+  schoolSignOutUrl?: string;
   consent?: Consent;
 }
 
@@ -44,7 +47,7 @@ function Grants({ scopes, ownClaims, say }: Consent & { say: Say }) {
 /** "Is this you?" Nothing has been issued when it is shown. */
 export function questionPage(
   reader: Reader,
-  { app, person, school, action, fields, isRepeated, consent }: QuestionPage,
+  { app, person, school, action, fields, isRepeated, schoolSignOutUrl, consent }: QuestionPage,
 ): Response {
   const say = sayIn(reader.language);
   return cardPage(
@@ -62,13 +65,24 @@ export function questionPage(
       {consent && <Grants {...consent} say={say} />}
       <form method="post" action={action}>
         <HiddenFields fields={fields} />
-        <button type="submit" name="confirm" value="yes" class="wide button">
+        <button
+          type="submit"
+          name="confirm"
+          value="yes"
+          class={schoolSignOutUrl ? "wide quiet button" : "wide button"}
+        >
           <Icon name="check" />
           {say((text) => text.question.yes)}
         </button>
+        {schoolSignOutUrl && (
+          <>
+            <p>{say((text) => text.schoolSignOut.notYou)}</p>
+            <SchoolSignOut url={schoolSignOutUrl} say={say} />
+          </>
+        )}
         <button type="submit" name="confirm" value="no" class="wide quiet button">
-          <Icon name="cross" />
-          {say((text) => text.question.no)}
+          <Icon name={schoolSignOutUrl ? "person" : "cross"} />
+          {say((text) => (schoolSignOutUrl ? text.schoolSignOut.signInAgain : text.question.no))}
         </button>
       </form>
       {consent && (
@@ -76,7 +90,7 @@ export function questionPage(
           {say((text) => text.question.cancel)}
         </OnwardButton>
       )}
-      {isRepeated && <p class="aside">{say((text) => text.question.keepsComing)}</p>}
+      {isRepeated && !schoolSignOutUrl && <p class="aside">{say((text) => text.question.keepsComing)}</p>}
     </>,
   );
 }

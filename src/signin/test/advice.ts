@@ -5,7 +5,7 @@ import { DROP_REASONS, type ReadAttributes } from "../../identity/attributes";
 import type { Check } from "../../saml/rejection";
 import type { Assertion } from "../../saml/types";
 import { isoTime } from "../../time";
-import type { Question } from "../pending";
+import type { Question } from "../exchange";
 
 /** To follow the failed check's own message. Empty where that says it all. */
 export function adviceOnFailure({ product }: Idp, step: Check | "identifier"): string {

@@ -13,7 +13,13 @@ import { schoolsOfAdmins } from "../../../operations/admins/standing";
 import { realmNamed } from "../../../operations/people/matches";
 import { PATHS } from "../../../paths";
 import { newSecret } from "../../../secrets";
-import { CONSOLE_RETURN, collectConsoleSignIn, startConsoleSignIn } from "../../../signin/console-sign-in";
+import {
+  admittedToConsole,
+  CONSOLE_RETURN,
+  collectConsoleSignIn,
+  notPresent,
+  startConsoleSignIn,
+} from "../../../signin/console-sign-in";
 import type { AdminServices } from "../../services";
 import { CONSOLE_COOKIE } from "../frame/guard";
 import { ENTRANCE_DOCS } from "./entrance-docs";
@@ -95,9 +101,15 @@ const REFUSALS: Record<Refusal, { cause: string; advice: string }> = {
 
 async function returnFromSchool(visit: Arriving): Promise<Response> {
   const { services } = visit;
-  const { note: invitationId, idp, person, aliases } = await collectConsoleSignIn(visit);
+  const answer = await collectConsoleSignIn(visit);
+  if (answer.verdict === "unproven") throw notPresent(answer.because);
+  const { note: invitationId, account } = answer;
+  const { idp, person, aliases } = account;
   const outcome = await admit(services, { idp: realmNamed(services, idp), person, aliases }, invitationId);
-  if ("secret" in outcome) return openConsole(visit, outcome.secret);
+  if ("secret" in outcome) {
+    await admittedToConsole(visit, account);
+    return openConsole(visit, outcome.secret);
+  }
   const { cause, advice } = REFUSALS[outcome.refusal];
   const reference = await reportFailure(visit, { code: `console_${outcome.refusal}`, detail: cause });
   return refusedPage(services, advice, reference);
