@@ -37,6 +37,11 @@ test("a folder imports only from rows below its own", () => {
   expect(upward.map(describeImport)).toEqual([]);
 });
 
+test("oidc knows nothing of how schools are reached", () => {
+  const knowing = IMPORTS.filter(([[from], [to]]) => from === "oidc" && ["saml", "federation"].includes(to));
+  expect(knowing.map(describeImport)).toEqual([]);
+});
+
 test("no folder, at any depth, is in a circle of imports", () => {
   // Between two folders, an import counts at the depth where their paths part. A file beside folders counts alone.
   const edges = new Map();

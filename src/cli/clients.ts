@@ -4,18 +4,20 @@ import { CLIENT_TYPES } from "../oidc/clients/client-store";
 import { SCOPE_DESCRIPTIONS } from "../oidc/scopes";
 import {
   addApp,
+  appIdFor,
   type ClientChanges,
   type ClientView,
   listApps,
   removeApp,
-  rotateAppSecret,
   showApp,
   updateApp,
 } from "../operations/apps/apps";
-import { APP_SETTINGS } from "../operations/apps/settings";
+import { endOldSecret, rotateAppSecret } from "../operations/apps/secrets";
+import { APP_SETTINGS, settingsFor } from "../operations/apps/settings";
+import type { Operator } from "../operations/operator";
 import { givenSettings, withSettings } from "./declared";
 import { fields, message, table } from "./output";
-import { run } from "./run";
+import { run, wholeNumber } from "./run";
 
 const CONDITION_HELP = [
   ["  role=ROLE", ROLES.join(", ")],
@@ -39,17 +41,30 @@ const settingsFrom = (options: OptionValues): ClientChanges => ({
   confirm_sub_change: options.confirmSubChange,
 });
 
+function describeOldSecret({ expires, last_used }: NonNullable<ClientView["old_secret"]>): string {
+  return `works until ${expires}; ${last_used ? `last used ${last_used}` : "not used since it was replaced"}`;
+}
+
 function describe(client: ClientView): string {
-  const { client_id, client_secret, name, type, issuer, introspects, paused, warnings } = client;
-  const shown =
-    type === "service"
-      ? { client_id, client_secret, name, type, issuer, introspects, paused, warnings }
-      : client;
+  const has = settingsFor({ id: client.client_id, type: client.type });
+  const shown = Object.entries({
+    ...client,
+    old_secret: client.old_secret && describeOldSecret(client.old_secret),
+  })
+    .filter(([name]) => name in has || !(name in APP_SETTINGS))
+    .filter(([name]) => name !== "access" || client.type !== "service");
   return (
-    fields(shown) +
-    (client_secret ? "\n\nCopy the secret now. It is not stored, and cannot be shown again." : "")
+    fields(Object.fromEntries(shown)) +
+    (client.client_secret ? "\n\nCopy the secret now. It is not stored, and cannot be shown again." : "")
   );
 }
+
+const runOn = <T>(
+  app: string,
+  command: Command,
+  operation: (operator: Operator, id: string) => T | Promise<T>,
+  describeResult: (result: T) => string,
+) => run(command, (operator) => operation(operator, appIdFor(operator, app)), describeResult);
 
 function accessOf({ paused, type, access_rules }: ClientView): string | null {
   if (paused) return "paused";
@@ -94,26 +109,38 @@ export function addClientCommands(program: Command): void {
     .action((_, command) => run(command, listApps, describeAll));
 
   client
-    .command("show <id>")
-    .description("show an app's settings")
-    .action((id, _, command) => run(command, (operator) => showApp(operator, id), describe));
+    .command("show <app>")
+    .description("show an app's settings; here and below, give the app's id or its name")
+    .action((app, _, command) => runOn(app, command, showApp, describe));
 
   withAppSettings(
     client
-      .command("update <id>")
+      .command("update <app>")
       .description('change an app; a list is replaced whole, and "" empties a setting')
       .option("--confirm-sub-change", "allow a change of sector, which gives everyone a new sub"),
-  ).action((id, options, command) =>
-    run(command, (operator) => updateApp(operator, id, settingsFrom(options)), describe),
+  ).action((app, options, command) =>
+    runOn(app, command, (operator, id) => updateApp(operator, id, settingsFrom(options)), describe),
   );
 
   client
-    .command("rotate-secret <id>")
-    .description("replace an app's secret; the old one stops working at once")
-    .action((id, _, command) => run(command, (operator) => rotateAppSecret(operator, id), describe));
+    .command("rotate-secret <app>")
+    .description("replace an app's secret")
+    .option(
+      "--keep-old <hours>",
+      "let the old secret work this long (default: it stops at once)",
+      wholeNumber,
+    )
+    .action((app, { keepOld }, command) =>
+      runOn(app, command, (operator, id) => rotateAppSecret(operator, id, keepOld), describe),
+    );
 
   client
-    .command("remove <id>")
+    .command("end-old-secret <app>")
+    .description("stop a kept secret now; client show says when it was last used")
+    .action((app, _, command) => runOn(app, command, endOldSecret, describe));
+
+  client
+    .command("remove <app>")
     .description("remove an app and end its tokens")
-    .action((id, _, command) => run(command, (operator) => removeApp(operator, id), message));
+    .action((app, _, command) => runOn(app, command, removeApp, message));
 }

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
 import { messageOf, OperatorError, quoted } from "../errors";
+import { appIdFor } from "../operations/apps/apps";
 import { listLogos, removeLogo, setLogo } from "../operations/logos/logos";
 import { MAX_PICTURE_BYTES, PICTURE_LIMITS } from "../operations/logos/picture";
 import type { LogoView } from "../operations/logos/schemas";
@@ -28,7 +29,7 @@ export function addLogoCommands(program: Command): void {
       "after",
       '\nFor the colour of buttons and links: appproxy config set accent_color "#1a5fb4"',
     );
-  const ofApp = ["--client <client-id>", "for this app (default: for the service)"] as const;
+  const ofApp = ["--client <app>", "for the app with this id or name (default: for the service)"] as const;
 
   logo
     .command("set")
@@ -38,7 +39,7 @@ export function addLogoCommands(program: Command): void {
     .action((file, { client = null }, command) =>
       run(
         command,
-        async (operator) => setLogo(operator, client, await readPicture(file)),
+        async (operator) => setLogo(operator, client && appIdFor(operator, client), await readPicture(file)),
         ({ name, url }) => `${name} now has this logo: ${url}`,
       ),
     );
@@ -53,6 +54,6 @@ export function addLogoCommands(program: Command): void {
     .description("go back to the default icon")
     .option(...ofApp)
     .action(({ client = null }, command) =>
-      run(command, (operator) => removeLogo(operator, client), message),
+      run(command, (operator) => removeLogo(operator, client && appIdFor(operator, client)), message),
     );
 }

@@ -12,6 +12,8 @@ export interface ClaimRule {
   read: (person: Person) => ClaimValue | undefined;
   /** It tells what that claim does, so an app gets it only if it is allowed that one too. */
   reveals?: string;
+  /** The attributes that hold what it says, where that differs from `from`. Withholding it withholds these. */
+  tells?: string[];
 }
 
 const first = (attributes: Attributes, name: AttributeName) => attributes[name]?.[0];
@@ -39,6 +41,7 @@ const joined = (attributes: Attributes, names: AttributeName[], separator: strin
 
 const fullName: ClaimRule = {
   from: ["displayName", "givenName", "sn"],
+  tells: ["displayName"],
   shape: "text",
   read: ({ attributes }) => first(attributes, "displayName") ?? joined(attributes, ["givenName", "sn"], " "),
 };
@@ -81,8 +84,8 @@ const GENDERS = new Map([
 /** Which claims each scope releases, and which attributes they are made from. */
 const CLAIMS_BY_SCOPE = {
   profile: {
-    given_name: text("givenName"),
-    family_name: text("sn"),
+    given_name: { ...text("givenName"), tells: ["givenName", "displayName"] },
+    family_name: { ...text("sn"), tells: ["sn", "displayName"] },
     name: fullName,
     preferred_username: {
       ...text("eduPersonPrincipalName", "preferred_username"),
@@ -91,12 +94,13 @@ const CLAIMS_BY_SCOPE = {
     },
   },
   email: {
-    email: { from: ["mail"], shape: "text", read: ({ email }) => email },
+    email: { from: ["mail"], tells: ["mail", "emailAddress"], shape: "text", read: ({ email }) => email },
     email_verified: {
       from: ["mail"],
       shape: "flag",
       read: ({ isEmailVerified }) => isEmailVerified || undefined,
       reveals: "email",
+      tells: [],
     },
   },
   phone: { phone_number: text("mobile", "telephoneNumber") },
@@ -134,6 +138,8 @@ export const CLAIM_SCOPES = Object.keys(CLAIMS_BY_SCOPE) as ClaimScope[];
 export interface ClaimDefinition extends ClaimRule {
   name: string;
   scope: string;
+  /** The operator made it. */
+  isOwn?: true;
 }
 
 export const STANDARD_CLAIMS: ClaimDefinition[] = CLAIM_SCOPES.flatMap((scope) =>

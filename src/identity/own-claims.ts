@@ -1,3 +1,4 @@
+import { type AttributePolicy, attributeNamed } from "./attributes";
 import type { ClaimDefinition } from "./claims";
 
 /** A claim that the operator made, from any attribute. */
@@ -11,11 +12,19 @@ export interface OwnClaim {
   separator: string | null;
 }
 
-export function defineOwnClaim({ name, attribute, scope, isList, separator }: OwnClaim): ClaimDefinition {
+/** `mappings` are those of every school, since each can make the claim's attribute another name for a known one. */
+export function defineOwnClaim(
+  { name, attribute, scope, isList, separator }: OwnClaim,
+  mappings: AttributePolicy["attributeNames"],
+): ClaimDefinition {
+  const sentName = attribute.toLowerCase();
+  const mapped = mappings.flatMap(([sent, known]) => (sent.toLowerCase() === sentName ? [known] : []));
   return {
     name,
     scope,
     from: [attribute],
+    tells: [attributeNamed(attribute) ?? sentName, ...mapped],
+    isOwn: true,
     shape: isList ? "list" : "text",
     read(person) {
       const parts = person

@@ -54,7 +54,7 @@ export const discovery: RouteDoc = {
 export const jwks: RouteDoc = {
   id: "listKeys",
   tag: "Discovery",
-  summary: "Get the keys that sign ID tokens",
+  summary: "Get the keys that sign ID tokens and JWT access tokens",
   description: "Fetch them again when a token has a `kid` that you do not know.",
   responses: { 200: jsonResponse("The public keys, newest first.", KeySet) },
 };
@@ -65,7 +65,7 @@ export const token: RouteDoc = {
   summary: "Exchange a code, refresh, or get a service token",
   description:
     "Each refresh returns a new refresh token. If an answer is lost, send the same request again within " +
-    "10 minutes and you get the same tokens. Any other reuse of a code or refresh token revokes the whole grant.",
+    "10 minutes and you get the same refresh token. Any other reuse of a code or refresh token revokes the whole grant.",
   form: TokenParameters,
   security: [null, "clientSecret"],
   responses: {
@@ -134,7 +134,9 @@ export const revocation: RouteDoc = {
   id: "revoke",
   tag: "Tokens",
   summary: "Revoke a token",
-  description: "RFC 7009. A refresh token takes its whole grant with it. The person's session is not ended.",
+  description:
+    "RFC 7009. A refresh token takes its whole grant with it. The person's session is not ended. " +
+    "Unlike in the RFC, a native app may leave out `client_id`.",
   form: PresentedToken,
   security: [null, "clientSecret"],
   responses: {

@@ -12,25 +12,35 @@ import { errorResponse, missingTokenResponse } from "./error-response";
 import { OAuthError } from "./errors";
 import * as docs from "./route-docs";
 import { PresentedToken, TokenParameters, UserInfoParameters } from "./schemas";
-import { type OidcServices, reportTokenFailure } from "./token-failures";
-import { publishedKeys } from "./tokens/id-token";
+import { type OidcServices, type ReportedEndpoint, reportFailure } from "./token-failures";
+import { publishedKeys } from "./tokens/signing";
 import { answerTokenRequest, checkServiceNotPaused } from "./tokens/token-endpoint";
-import { introspect, revoke, userInfo } from "./tokens/token-use";
+import { findToken, introspect, recognise, revoke, userInfo } from "./tokens/token-use";
 
 type Endpoint = (context: OidcServices, request: Request) => Response | Promise<Response>;
 
-const token: Endpoint = async (context, request) => {
-  let form: URLSearchParams | undefined;
-  try {
-    form = await readForm(request);
-    const parameters = pick(TokenParameters, form);
-    const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
-    return json(await answerTokenRequest(context, parameters, client));
-  } catch (error) {
-    await reportTokenFailure(context, request, form, error);
-    throw error;
-  }
-};
+/** Gives the endpoint its form, and tells the operator what the app was told if it is refused. */
+const reported =
+  (
+    name: ReportedEndpoint,
+    answer: (context: OidcServices, form: URLSearchParams, authorization: string | null) => Promise<Response>,
+  ): Endpoint =>
+  async (context, request) => {
+    let form: URLSearchParams | undefined;
+    try {
+      form = await readForm(request);
+      return await answer(context, form, request.headers.get("authorization"));
+    } catch (error) {
+      await reportFailure(context, name, request, form, error);
+      throw error;
+    }
+  };
+
+const token = reported("token", async (context, form, authorization) => {
+  const parameters = pick(TokenParameters, form);
+  const client = authenticateClient(context, authorization, parameters);
+  return json(await answerTokenRequest(context, parameters, client));
+});
 
 /** RFC 6750 §2.1 and §2.2. A token in the query is not taken, since addresses end up in logs. */
 const userInfoEndpoint: Endpoint = async (context, request) => {
@@ -40,26 +50,38 @@ const userInfoEndpoint: Endpoint = async (context, request) => {
   if (inHeader && inBody) {
     throw new OAuthError("invalid_request", "Send the token in the header or the body, not both.");
   }
-  const accessToken = inHeader ?? inBody;
-  return accessToken ? json(userInfo(context, accessToken)) : missingTokenResponse();
+  const token = inHeader ?? inBody;
+  if (!token) return missingTokenResponse();
+  return json(userInfo(context, await recognise(context, token)));
 };
 
 const introspection: Endpoint = async (context, request) => {
   const parameters = pick(PresentedToken, await readForm(request));
-  const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
+  const client = authenticateClient(context, request.headers.get("authorization"), parameters);
   if (client.type !== "service") {
     throw new OAuthError("invalid_client", "Only a service client may introspect. Ask the operator for one.");
   }
   checkServiceNotPaused(client);
-  return json(introspect(context, parameters.token, client));
+  return json(introspect(context, await recognise(context, parameters.token), client));
 };
 
-const revocation: Endpoint = async (context, request) => {
-  const parameters = pick(PresentedToken, await readForm(request));
-  const client = authenticateClient(context.db, request.headers.get("authorization"), parameters);
-  await context.db.write(() => revoke(context, parameters.token, client));
-  return new Response(null, { headers: NO_STORE });
-};
+/**
+ * A departure from RFC 7009 §2.1: some mobile libraries do not say who they are, so the token says it. That is all
+ * that a native app has to prove, and any other app must still send its secret.
+ */
+const revocation = reported("revocation", async (context, form, authorization) => {
+  const { token } = pick(PresentedToken, form);
+  const presented = await recognise(context, token);
+  const done = new Response(null, { headers: NO_STORE });
+  if (!authorization && !form.get("client_id")) {
+    const owner = findToken(context, presented)?.grant.clientId;
+    if (!owner) return done;
+    form.set("client_id", owner);
+  }
+  const client = authenticateClient(context, authorization, pick(PresentedToken, form));
+  await context.db.write(() => revoke(context, presented, client));
+  return done;
+});
 
 const PUBLIC = { ...OPEN_TO_ALL, "cache-control": "no-cache", pragma: "no-cache" };
 

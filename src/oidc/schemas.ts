@@ -74,7 +74,9 @@ export const TokenParameters = t.Object({
 
 export const TokenResponse = t.Object(
   {
-    access_token: text("Opaque. Send it to UserInfo or to your own back end."),
+    access_token: text(
+      "Opaque, or a JWT (RFC 9068) if the operator chose that. Send it to UserInfo or to your own back end.",
+    ),
     token_type: t.Literal("Bearer"),
     expires_in: t.Number({ description: "Seconds until the access token expires." }),
     scope: text("The scopes that were granted, which may be fewer than were asked for."),
@@ -138,6 +140,8 @@ export const Introspection = t.Object(
     token_type: optionalText("`Bearer` for an access token, `refresh_token` for a refresh token."),
     iat: t.Optional(t.Number({ description: "When it was issued, in seconds since 1970." })),
     exp: t.Optional(t.Number({ description: "When it expires, in seconds since 1970." })),
+    aud: optionalText("For a JWT: the API that it is meant for."),
+    jti: optionalText("For a JWT: its id."),
     idp: optionalText("The entity ID of the person's school."),
     ...claimProperties,
   },
@@ -164,7 +168,7 @@ export const KeySet = t.Object(
     keys: t.Array(
       t.Object({
         kty: t.Literal("RSA"),
-        kid: text("Matches `kid` in an ID token's header."),
+        kid: text("Matches `kid` in a token's header."),
         use: t.Literal("sig"),
         alg: t.Literal("RS256"),
         n: text("The modulus."),

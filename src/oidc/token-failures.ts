@@ -1,4 +1,4 @@
-// An app's developer may be far away, so the operator is told what the token endpoint tells the app.
+// An app's developer may be far away, so the operator is told what these endpoints tell the app.
 import { recordFailure } from "../audit/events";
 import { noteFailure } from "../audit/outcomes/outcomes";
 import type { Context } from "../context";
@@ -15,15 +15,22 @@ export interface OidcServices extends Context {
   readonly rateLimit: RateLimit;
 }
 
+export type ReportedEndpoint = "token" | "revocation";
+
 /** For each app and cause. Anyone can send these, and one of a kind tells the operator all there is. */
 const EVENTS_PER_MINUTE = 5;
 
 /** As long as a secret, which is what it is when a developer has swapped the two. */
 const SECRET_LENGTH = 43;
 
-function explain(error: OAuthError | BadRequest, id: string | undefined, client: Client | undefined) {
+function explain(
+  endpoint: ReportedEndpoint,
+  error: OAuthError | BadRequest,
+  id: string | undefined,
+  client: Client | undefined,
+) {
   const code = `token_${error instanceof OAuthError ? error.code : "invalid_request"}`;
-  const refused = "The token endpoint refused a request";
+  const refused = `The ${endpoint} endpoint refused a request`;
   if (!client) {
     const named =
       id && id.length < SECRET_LENGTH ? `${quoted(id)}, which is not a registered app` : "no registered app";
@@ -36,13 +43,14 @@ function explain(error: OAuthError | BadRequest, id: string | undefined, client:
     code,
     detail:
       `${refused} from ${client.name}: its secret is missing or wrong. Enter the secret in the app again. ` +
-      "Only if it is lost, make a new one, since the old one then stops working.",
+      "Make a new one only if it is lost.",
     fix: { action: "rotate_secret", id: client.id } as const,
   };
 }
 
-export async function reportTokenFailure(
+export async function reportFailure(
   services: OidcServices,
+  endpoint: ReportedEndpoint,
   request: Request,
   form: URLSearchParams | undefined,
   error: unknown,
@@ -52,9 +60,9 @@ export async function reportTokenFailure(
   const id = claimedClientId(db, request.headers.get("authorization"), form?.get("client_id") ?? undefined);
   const waiting = findByCode(services, form?.get("code") ?? "");
   const client = findClient(db, id);
-  const failure = explain(error, id, client);
+  const failure = explain(endpoint, error, id, client);
   const cause = error instanceof OAuthError ? error.message : "malformed";
-  if (!rateLimit.allows(`token ${client?.id} ${cause}`, EVENTS_PER_MINUTE, clock())) return;
+  if (!rateLimit.allows(`${endpoint} ${client?.id} ${cause}`, EVENTS_PER_MINUTE, clock())) return;
   await recordFailure(services, { ...failure, clientId: client?.id });
 
   // Only a real code that is still unused shows that a pupil was let down.

@@ -106,7 +106,7 @@ describe("the client commands", () => {
       access: "Only pupils in grades 7 to 9 may use this app.",
       group_patterns: ["A*"],
       withheld_claims: ["gender", "birthdate"],
-      warnings: [],
+      warnings: Array(2).fill(expect.stringContaining("gets personal_identity_number")),
     });
     expect(
       await proxy.json("client", "update", id, "--allow", "", "--group", "", "--withhold", ""),

@@ -1,6 +1,7 @@
 import { t } from "elysia";
-import { addApp, listApps, removeApp, rotateAppSecret, showApp, updateApp } from "../../operations/apps/apps";
-import { ClientChanges, ClientView, NewClient } from "../../operations/apps/schemas";
+import { addApp, listApps, removeApp, showApp, updateApp } from "../../operations/apps/apps";
+import { ClientChanges, ClientView, NewClient, SecretRotation } from "../../operations/apps/schemas";
+import { endOldSecret, rotateAppSecret } from "../../operations/apps/secrets";
 import { Removed } from "../../operations/schemas";
 import { endpoint } from "./endpoint";
 
@@ -49,9 +50,19 @@ export const APPS = [
     path: "/clients/:id/secret",
     id: "rotateClientSecret",
     summary: "Replace an app's secret",
-    description: "The old secret stops working at once.",
+    description: "The old secret stops working at once, unless you keep it for some hours.",
+    body: SecretRotation,
     result: ClientView,
-    run: ({ operator, id }) => rotateAppSecret(operator, id),
+    run: ({ operator, id, body }) => rotateAppSecret(operator, id, body.keep_old_hours),
+  }),
+  endpoint({
+    method: "DELETE",
+    path: "/clients/:id/old-secret",
+    id: "endOldClientSecret",
+    summary: "End an app's old secret early",
+    description: "Only the newest secret works afterwards.",
+    result: ClientView,
+    run: ({ operator, id }) => endOldSecret(operator, id),
   }),
   endpoint({
     method: "DELETE",

@@ -1,4 +1,5 @@
 // OpenID Connect Core §5.5
+import type { Allowance } from "../../identity/access/allowance";
 import { isContextName } from "../clients/clients";
 import { OAuthError } from "../errors";
 import type { NamedClaims } from "../tokens/released-claims";
@@ -53,15 +54,21 @@ function readAcr(places: Members[]): ClaimsParameter["acr"] {
   return { isEssential, values };
 }
 
-/** `allowed` is the names of the claims that the app may have. Others are dropped without error. */
-export function readClaimsParameter(text: string | undefined, allowed: string[]): ClaimsParameter {
+/** Claims that the app may not have are dropped without error. */
+export function readClaimsParameter(
+  text: string | undefined,
+  { claims, nameFrom }: Allowance,
+): ClaimsParameter {
   if (text === undefined) return {};
   const parameter = parse(text);
   const [idToken, userInfo] = [
     members(parameter.id_token, "id_token"),
     members(parameter.userinfo, "userinfo"),
   ];
-  const namedIn = (place: Members) => allowed.filter((name) => Object.hasOwn(place, name));
+  const namedIn = (place: Members) =>
+    claims
+      .map(({ name }) => name)
+      .filter((name) => Object.hasOwn(place, name) || (name === nameFrom && Object.hasOwn(place, "name")));
   return {
     named: { idToken: namedIn(idToken), userInfo: namedIn(userInfo) },
     sub: readSub([idToken, userInfo]),

@@ -7,7 +7,7 @@ import { hashSecret } from "../../secrets";
 import { allowanceOf } from "../clients/allowances";
 import { type Client, findClient } from "../clients/client-store";
 import { isContextName } from "../clients/clients";
-import { isRegistered } from "../clients/redirect-uri";
+import { hasUnderscoreInScheme, isRegistered, UNDERSCORE_IN_SCHEME } from "../clients/redirect-uri";
 import { OAuthError, UntrustedRequest } from "../errors";
 import { AuthorizationParameters } from "../schemas";
 import { grantedScopes } from "../scopes";
@@ -58,6 +58,14 @@ export function identifyApp(db: Db, parameters: URLSearchParams): { client: Clie
     );
   }
   const redirectUri = single(parameters, "redirect_uri");
+  if (redirectUri && hasUnderscoreInScheme(redirectUri)) {
+    throw new UntrustedRequest(
+      "unknown_redirect_uri",
+      `The request's redirect_uri ${quoted(redirectUri)} ${UNDERSCORE_IN_SCHEME}`,
+      { action: "update_app", id: client.id, ask: ["redirect_uris"] },
+      client.id,
+    );
+  }
   if (!redirectUri || !isRegistered(redirectUri, client.redirectUris)) {
     throw new UntrustedRequest(
       "unknown_redirect_uri",
@@ -181,10 +189,7 @@ export async function checkAuthorizationRequest(
   checkSupported(received);
   const parameters = pickParameters(received);
   checkResponseType(parameters);
-  const claims = readClaimsParameter(
-    parameters.claims,
-    allowanceOf(db, client).claims.map(({ name }) => name),
-  );
+  const claims = readClaimsParameter(parameters.claims, allowanceOf(db, client));
   return {
     redirectUri: parameters.redirect_uri,
     responseMode: usableResponseMode(parameters.response_mode, parameters.redirect_uri),

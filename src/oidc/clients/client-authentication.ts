@@ -1,7 +1,10 @@
+import type { Context } from "../../context";
 import type { Db } from "../../db/database";
 import { matchesHash } from "../../secrets";
+import { MINUTE } from "../../time";
 import { OAuthError } from "../errors";
 import { type Client, findClient } from "./client-store";
+import { noteOldSecretUse, workingOldSecrets } from "./old-secret-store";
 
 export interface ClientCredentials {
   client_id?: string;
@@ -57,9 +60,24 @@ export function claimedClientId(
   }
 }
 
+function acceptOldSecret({ db, clock }: Context, client: Client, secret: string): boolean {
+  const now = clock();
+  const old = workingOldSecrets(db, client.id, now).find(({ hash }) => matchesHash(secret, hash));
+  if (old && now - (old.lastUsedAt ?? 0) >= MINUTE) {
+    // Not waited for: introspection must go on working while the database cannot be written.
+    db.write(() => noteOldSecretUse(db, old.hash, now)).catch(() => undefined);
+  }
+  return old !== undefined;
+}
+
 /** RFC 6749 §2.3. A native app has no secret, and only names itself. */
-export function authenticateClient(db: Db, authorization: string | null, form: ClientCredentials): Client {
-  const { client_id, client_secret } = presentedCredentials(db, authorization, form);
+export function authenticateClient(
+  context: Context,
+  authorization: string | null,
+  form: ClientCredentials,
+): Client {
+  const { db } = context;
+  const { client_id, client_secret = "" } = presentedCredentials(db, authorization, form);
   if (!client_id) throw new OAuthError("invalid_client", "Send client_id, or HTTP Basic credentials.");
   const client = findClient(db, client_id);
   if (client?.type === "native") {
@@ -68,7 +86,10 @@ export function authenticateClient(db: Db, authorization: string | null, form: C
     }
     return client;
   }
-  if (!client || !matchesHash(client_secret ?? "", client.secretHash)) {
+  if (
+    !client ||
+    !(matchesHash(client_secret, client.secretHash) || acceptOldSecret(context, client, client_secret))
+  ) {
     throw new OAuthError(
       "invalid_client",
       "The client is not registered, or its secret is missing or wrong.",

@@ -1,10 +1,11 @@
+import type { Db } from "../../db/database";
 import { quoted } from "../../errors";
 import { unknownGradesIn } from "../../identity/access/rules";
 import type { ClaimDefinition } from "../../identity/claims";
-import { isSecureUrl } from "../../urls";
+import { claimCatalog } from "../../own-claims/store";
 import { knownScopes } from "../scopes";
-import type { Client } from "./client-store";
-import { redirectUriProblem, webUriProblem } from "./redirect-uri";
+import { type Client, listClients } from "./client-store";
+import { originProblem, redirectUriProblem, webUriProblem } from "./redirect-uri";
 
 const MAX_REFRESH_DAYS = 400;
 
@@ -46,11 +47,7 @@ function appProblems(client: Client) {
     backchannel !== null && webUriProblem(backchannel, "back-channel logout URI"),
     frontchannel !== null && webUriProblem(frontchannel, "front-channel logout URI"),
     launchUri !== null && redirectUriProblem(launchUri, client.type, "launch URI"),
-    ...client.origins
-      .filter((origin) => !isSecureUrl(origin) || new URL(origin).origin !== origin)
-      .map(
-        (origin) => `${quoted(origin)} is not an origin. Write it like https://app.example, with no path.`,
-      ),
+    ...client.origins.map((origin) => originProblem(origin, client.type)),
     ...client.requiredAcr
       .filter((acr) => !isContextName(acr))
       .map((acr) => `The authentication context ${quoted(acr)} must be a URI, as the IdP writes it.`),
@@ -80,7 +77,24 @@ function serviceProblems(client: Client) {
 /** SAML names an authentication context by URI. */
 export const isContextName = (text: string): boolean => /^[a-z][a-z0-9+.-]*:[!-~]{1,500}$/i.test(text);
 
-export function clientProblems(client: Client, catalog: readonly ClaimDefinition[]): string[] {
+/** An ID token's `aud` is a client id. An API that had one as its audience might take ID tokens for access tokens. */
+function audienceProblems({ id, accessTokenFormat, audience }: Client, clients: readonly Client[]) {
+  const isClientId = audience === id || clients.some((other) => other.id === audience);
+  return [
+    accessTokenFormat === "jwt" &&
+      audience === null &&
+      "JWT access tokens need an audience: the address of the API that checks them, such as https://api.example.",
+    isClientId
+      ? `The audience ${quoted(audience)} is a client id, so the API could mistake an ID token for an access token. Give the API's own address.`
+      : audience !== null &&
+        !/^[a-z][a-z0-9+.-]*:[!$-~]{1,500}$/i.test(audience) &&
+        `The audience ${quoted(audience)} must be one URI without a # part, such as https://api.example.`,
+    clients.some((other) => other.id !== id && other.audience === id) &&
+      `The client id ${quoted(id)} is the audience of another app's access tokens. Choose another id.`,
+  ];
+}
+
+export function clientProblems(db: Db, client: Client): string[] {
   return [
     // RFC 6749 Appendix A.1
     !/^[ -~]{1,200}$/.test(client.id) && "The client id must be 1 to 200 printable ASCII characters.",
@@ -92,6 +106,7 @@ export function clientProblems(client: Client, catalog: readonly ClaimDefinition
       `Refresh token lives must be whole days from 1 to ${MAX_REFRESH_DAYS}.`,
     ...(client.type === "service"
       ? serviceProblems(client)
-      : [...appProblems(client), ...releaseProblems(client, catalog)]),
+      : [...appProblems(client), ...releaseProblems(client, claimCatalog(db))]),
+    ...audienceProblems(client, listClients(db)),
   ].filter((problem) => typeof problem === "string");
 }

@@ -25,12 +25,21 @@ const HOST_AND_PORT = /^[^:/]+:\d{1,5}($|[/?])/;
 const MISSPELT_HTTP = /^(?!https?:\/\/[^/])(h+t+p+s*|ht+sp|t+ps?):/i;
 const SECOND_ADDRESS = /^[^?]*[,;](localhost|[\w-]+(\.[\w-]+)+)($|[:/])|[\s,;]https?:\/\//i;
 
+/** An Android package name may have one, and developers use that name as their scheme. */
+export const hasUnderscoreInScheme = (uri: string): boolean =>
+  /^[a-z][\w+.-]*:/i.test(uri) && /^[^:]*_/.test(uri);
+
+export const UNDERSCORE_IN_SCHEME =
+  "has an underscore in its scheme, the part before the colon, so no browser would open the app. Its " +
+  "developer must choose a scheme without one, with a hyphen for example.";
+
 /** What no address of an app may be. */
 function addressFault(uri: string): string | undefined {
   if (HOST_AND_PORT.test(uri) || MISSPELT_HTTP.test(uri)) {
     return "must begin with https:// (or http:// for localhost).";
   }
   if (SECOND_ADDRESS.test(uri)) return "looks like several addresses. Give each one by itself, in full.";
+  if (hasUnderscoreInScheme(uri)) return UNDERSCORE_IN_SCHEME;
   if (!/^[a-z][a-z0-9+.-]*:[!-~]{1,2000}$/i.test(uri) || !URL.canParse(uri) || /["<>\\]/.test(uri)) {
     return "is not a full URI, such as https://app.example/callback or com.example.app:/callback.";
   }
@@ -54,4 +63,13 @@ export function redirectUriProblem(uri: string, type: Client["type"], what = "ad
 export function webUriProblem(uri: string, what: string): string | undefined {
   const fault = addressFault(uri) ?? (hasCustomScheme(uri) ? "must be an https address." : undefined);
   return fault && `The ${what} ${quoted(uri)} ${fault}`;
+}
+
+/** A web view inside a native app has an origin of its own kind, such as Capacitor's capacitor://localhost. */
+export function originProblem(origin: string, type: Client["type"]): string | undefined {
+  if (/^[a-z][a-z0-9+.-]*:\/\/[a-z0-9.-]+(:\d{1,5})?$/.test(origin) && hasCustomScheme(origin)) {
+    return redirectUriProblem(origin, type, "origin");
+  }
+  if (isSecureUrl(origin) && new URL(origin).origin === origin) return undefined;
+  return `${quoted(origin)} is not an origin. Write it like https://app.example or capacitor://localhost, with no path.`;
 }

@@ -32,6 +32,20 @@ export const clients = sqliteTable("clients", {
   groupPatterns: addedList(),
   withheldClaims: addedList(),
   paused: flag(),
+  accessTokenFormat: text({ enum: ["opaque", "jwt"] })
+    .notNull()
+    .default("opaque"),
+  audience: text(),
+  /** The preset that it was registered from, if any. */
+  preset: text(),
 });
 
 export const owningClient = () => text().references(() => clients.id, { onDelete: "cascade" });
+
+/** Replaced secrets that go on working for a while, so that the app is not down until it has the new one. */
+export const oldSecrets = sqliteTable("old_secrets", {
+  hash: text().primaryKey(),
+  clientId: owningClient().notNull(),
+  expiresAt: integer().notNull(),
+  lastUsedAt: integer(),
+});

@@ -7,7 +7,7 @@ import { outboundFetch } from "../../http/outbound";
 import { newSecret } from "../../secrets";
 import { inSeconds, MINUTE, SECOND } from "../../time";
 import { findClient } from "../clients/client-store";
-import { signJwt } from "../tokens/id-token";
+import { signJwt } from "../tokens/signing";
 import {
   deleteNotice,
   dueNotices,

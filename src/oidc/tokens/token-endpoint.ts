@@ -7,6 +7,7 @@ import { OAuthError } from "../errors";
 import type { TokenParameters, TokenResponse } from "../schemas";
 import { redeemCode } from "./codes";
 import { signIdToken } from "./id-token";
+import { jwtLife, signAccessToken } from "./jwt-access-token";
 import { refresh } from "./refresh";
 import { accessTokenLife, type Issued, issueServiceToken, NotAdmitted } from "./tokens";
 
@@ -58,10 +59,12 @@ export async function answerTokenRequest(
   checkServiceNotPaused(client);
   const issued = await context.db.write(() => issue(context, parameters, client));
   if (issued instanceof OAuthError) throw issued;
+  const isJwt = client.accessTokenFormat === "jwt";
+  if (isJwt) issued.accessToken = await signAccessToken(context, client, issued);
   return {
     access_token: issued.accessToken,
     token_type: "Bearer",
-    expires_in: inSeconds(accessTokenLife(context)),
+    expires_in: inSeconds(isJwt ? jwtLife(context) : accessTokenLife(context)),
     scope: issued.stored.scope,
     refresh_token: issued.refreshToken,
     id_token: words(issued.stored.scope).includes("openid")

@@ -12,11 +12,12 @@ import {
   saveClient,
 } from "../../oidc/clients/client-store";
 import { clientProblems, sectorOf } from "../../oidc/clients/clients";
+import { workingOldSecrets } from "../../oidc/clients/old-secret-store";
 import { deleteGrantsOutside } from "../../oidc/tokens/grant-store";
-import { claimCatalog } from "../../own-claims/store";
 import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import { hashSecret, newSecret, randomText } from "../../secrets";
 import { launchUrlOf } from "../../signin/launch-links";
+import { isoTime, isoTimeOrNull } from "../../time";
 import { defaultValues, shownValues, storedChanges } from "../declared/setting";
 import { type Operator, recordChange, tidyList } from "../operator";
 import type * as schemas from "./schemas";
@@ -28,9 +29,19 @@ export type ClientView = Static<typeof schemas.ClientView>;
 export type ClientChanges = Static<typeof schemas.ClientChanges>;
 export type NewClient = Static<typeof schemas.NewClient>;
 
-const view = (context: Context, client: Client, secret?: string): ClientView => ({
+function oldSecretOf({ db, clock }: Context, id: string): ClientView["old_secret"] {
+  const working = workingOldSecrets(db, id, clock());
+  if (working.length === 0) return null;
+  return {
+    expires: isoTime(Math.max(...working.map(({ expiresAt }) => expiresAt))),
+    last_used: isoTimeOrNull(Math.max(...working.map(({ lastUsedAt }) => lastUsedAt ?? 0)) || null),
+  };
+}
+
+export const viewOf = (context: Context, client: Client, secret?: string): ClientView => ({
   client_id: client.id,
   client_secret: secret,
+  old_secret: oldSecretOf(context, client.id),
   type: client.type,
   issuer: settingsOf(context.db).url,
   ...shownValues(APP_SETTINGS, client),
@@ -44,19 +55,30 @@ const withChanges = (client: Client, changes: ClientChanges): Client => ({
   ...storedChanges<Client, AppIdentity>(APP_SETTINGS, changes, client),
 });
 
-const problemsOf = ({ db }: Context, client: Client) => clientProblems(client, claimCatalog(db));
-
-function requireClient({ db }: Context, id: string): Client {
+export function requireClient({ db }: Context, id: string): Client {
   const client = findClient(db, id);
   if (client) return client;
   throw new OperatorError(`There is no app with the id ${quoted(id)}.`, "not_found", { action: "list_apps" });
 }
 
+/** For the command line, where an app's name is easier to type than its id. What names no app is left as it is. */
+export function appIdFor({ db }: Context, typed: string): string {
+  if (findClient(db, typed)) return typed;
+  const plain = (name: string) => name.trim().normalize().toLowerCase();
+  const ids = listClients(db).flatMap(({ id, name }) => (plain(name) === plain(typed) ? [id] : []));
+  if (ids.length < 2) return ids[0] ?? typed;
+  throw new OperatorError(
+    `Several apps are named ${quoted(typed)}. Give the id of the one you mean: ${ids.join(", ")}.`,
+    "conflict",
+    { action: "list_apps" },
+  );
+}
+
 export const listApps = (context: Context): ClientView[] =>
-  listClients(context.db).map((client) => view(context, client));
+  listClients(context.db).map((client) => viewOf(context, client));
 
 export const showApp = (context: Context, id: string): ClientView =>
-  view(context, requireClient(context, id));
+  viewOf(context, requireClient(context, id));
 
 export function addApp(operator: Operator, input: NewClient): Promise<ClientView> {
   const { type = "native" } = input;
@@ -72,7 +94,7 @@ export function addApp(operator: Operator, input: NewClient): Promise<ClientView
   const redirect_uris = tidyList(input.redirect_uris)?.length ? input.redirect_uris : undefined;
   return operator.db.change(() => {
     const client = withChanges(blank, { ...input, redirect_uris });
-    refuseProblems(problemsOf(operator, client));
+    refuseProblems(clientProblems(operator.db, client));
     if (findClient(operator.db, id)) {
       throw new OperatorError(
         `An app with the id ${quoted(id)} is already registered. Update it, or choose another id.`,
@@ -84,7 +106,7 @@ export function addApp(operator: Operator, input: NewClient): Promise<ClientView
     recordChange(operator, "client_added", `Registered ${client.name} as a ${type} client.`, {
       clientId: id,
     });
-    return view(operator, client, secret);
+    return viewOf(operator, client, secret);
   });
 }
 
@@ -113,8 +135,8 @@ export function changeApp(
     const changes = changesTo(before);
     const client = withChanges(before, changes);
     // What an earlier version accepted must not stand in the way of another change, such as a pause.
-    const known = problemsOf(operator, before);
-    refuseProblems(problemsOf(operator, client).filter((problem) => !known.includes(problem)));
+    const known = clientProblems(operator.db, before);
+    refuseProblems(clientProblems(operator.db, client).filter((problem) => !known.includes(problem)));
     if (sectorOf(client) !== sectorOf(before) && !changes.confirm_sub_change) {
       throw new OperatorError(
         "A new sector gives everyone a new sub in this app, so it will no longer recognise anyone. " +
@@ -126,28 +148,13 @@ export function changeApp(
     saveClient(operator.db, client);
     if (client.idps.length > 0) deleteGrantsOutside(operator.db, id, client.idps);
     recordUpdate(operator, before, client);
-    const updated = view(operator, client);
+    const updated = viewOf(operator, client);
     return { ...updated, warnings: [...updated.warnings, ...consequencesOf(operator, before, client)] };
   });
 }
 
 export const updateApp = (operator: Operator, id: string, changes: ClientChanges): Promise<ClientView> =>
   changeApp(operator, id, () => changes);
-
-export function rotateAppSecret(operator: Operator, id: string): Promise<ClientView> {
-  return operator.db.change(() => {
-    const client = requireClient(operator, id);
-    if (client.type === "native") {
-      throw new OperatorError(`${client.name} is a native app, which has no secret.`);
-    }
-    const secret = newSecret();
-    saveClient(operator.db, { ...client, secretHash: hashSecret(secret) });
-    recordChange(operator, "client_secret_rotated", `Replaced the secret of ${client.name}.`, {
-      clientId: id,
-    });
-    return view(operator, client, secret);
-  });
-}
 
 export function removeApp(operator: Operator, id: string): Promise<{ message: string }> {
   return operator.db.change(() => {

@@ -1,6 +1,6 @@
 import { t } from "elysia";
 import { optionalText, text } from "../../http/documentation";
-import { nullable, oneOf, strict, texts } from "../../http/schema";
+import { count, nullable, oneOf, strict, texts, time } from "../../http/schema";
 import { schemaProperties } from "../declared/schema";
 import { confirmSubChange } from "../schemas";
 import { APP_SETTINGS } from "./settings";
@@ -25,9 +25,27 @@ export const ClientChanges = t.Object(
   { ...strict, examples: [{ scopes: ["openid", "profile", "school"] }] },
 );
 
+export const SecretRotation = t.Object(
+  {
+    keep_old_hours: t.Optional(
+      count("Hours for which the old secret goes on working, at most 720. Default: 0."),
+    ),
+  },
+  { ...strict, examples: [{ keep_old_hours: 24 }] },
+);
+
 export const ClientView = t.Object({
   ...clientIdentity,
   client_secret: optionalText("Shown once, when it is made."),
+  old_secret: nullable(
+    t.Object(
+      {
+        expires: time("When it stops working."),
+        last_used: nullable(time("When it was last used since it was replaced, to the minute.")),
+      },
+      { description: "A replaced secret that still works." },
+    ),
+  ),
   ...clientFields,
   issuer: text("What the app's OpenID Connect library needs to find the rest."),
   access: text("The access rules as a sentence.", "Only teachers may use this app."),

@@ -4,6 +4,7 @@ import { quoted } from "../../errors";
 import { countSchools, findIdp } from "../../federation/directory-store";
 import { ruleNeeds } from "../../identity/access/keeping";
 import { parseRule, type Rule, valuesIn, writeRule } from "../../identity/access/rules";
+import { allowanceOf } from "../../oidc/clients/allowances";
 import { type Client, findClient } from "../../oidc/clients/client-store";
 import { clientProblems, mayUseIdp } from "../../oidc/clients/clients";
 import { claimCatalog } from "../../own-claims/store";
@@ -55,12 +56,44 @@ const groupWarnings = ({ groupPatterns, scopes }: Client): Warning[] => [
     ),
 ];
 
+const NAME_PARTS = ["given_name", "family_name", "name"];
+const ADDRESSES = ["email", "preferred_username", "eduperson_principal_name"];
+
+/** Claims, with the others that can tell what they do. */
+const GIVEN_AWAY: [withheld: string[], by: string[]][] = [
+  [NAME_PARTS, ADDRESSES],
+  [["name"], NAME_PARTS],
+  [["email", "eduperson_principal_name"], ADDRESSES],
+  [["birthdate", "gender"], ["personal_identity_number"]],
+  [
+    ["roles", "eduperson_affiliation"],
+    ["eduperson_affiliation", "eduperson_scoped_affiliation"],
+  ],
+];
+
+function withholdingWarnings({ db }: Context, client: Client): Warning[] {
+  const given = allowanceOf(db, client).claims;
+  const catalog = claimCatalog(db);
+  return client.withheldClaims.map((withheld) => {
+    const own = catalog.find(({ name, isOwn }) => isOwn && name === withheld);
+    const telling = GIVEN_AWAY.flatMap(([claims, by]) => (claims.includes(withheld) ? by : []));
+    const names = given
+      .filter(({ name, from }) => telling.includes(name) || own?.tells?.some((one) => from.includes(one)))
+      .map(({ name }) => name);
+    const why = NAME_PARTS.includes(withheld) ? " An address or user name is often made from the name." : "";
+    return (
+      names.length > 0 &&
+      `${withheld} is withheld, but the app gets ${names.join(" and ")}, which may reveal it too.${why}`
+    );
+  });
+}
+
 export function warningsFor(context: Context, client: Client): string[] {
   const { db } = context;
   const rules = client.accessRules.map(parseRule);
   return [
     // Only an app that an earlier version registered can have any.
-    ...clientProblems(client, claimCatalog(db)),
+    ...clientProblems(db, client),
     ...client.idps.map(
       (idp) => !findIdp(db, idp) && `It is limited to ${quoted(idp)}, which is not a known school.`,
     ),
@@ -71,6 +104,10 @@ export function warningsFor(context: Context, client: Client): string[] {
     ...unmetRules(context, client).map(asWarning),
     anySchoolWarning(context, client, rules),
     ...groupWarnings(client),
+    ...withholdingWarnings(context, client),
+    client.audience !== null &&
+      client.accessTokenFormat !== "jwt" &&
+      "It has an audience, which does nothing while its access tokens are opaque.",
   ].filter((warning) => warning !== false);
 }
 

@@ -4,6 +4,7 @@ import { OperatorError, quoted, refuseProblems } from "../../errors";
 import { attributeNamed } from "../../identity/attributes";
 import { STANDARD_CLAIMS } from "../../identity/claims";
 import type { OwnClaim } from "../../identity/own-claims";
+import { allowanceOf } from "../../oidc/clients/allowances";
 import { type Client, listClients, saveClient } from "../../oidc/clients/client-store";
 import { knownScopes } from "../../oidc/scopes";
 import { claimCatalog, deleteOwnClaim, insertOwnClaim, listOwnClaims } from "../../own-claims/store";
@@ -17,10 +18,8 @@ export type NewClaim = Static<typeof schemas.NewClaim>;
 
 const namesOf = (apps: Client[]) => new Intl.ListFormat("en-GB").format(apps.map(({ name }) => name));
 
-const appsAllowed = ({ db }: Context, { name, scope }: OwnClaim) =>
-  listClients(db).filter(
-    ({ scopes, withheldClaims }) => scopes.includes(scope) && !withheldClaims.includes(name),
-  );
+const appsAllowed = ({ db }: Context, { name }: OwnClaim) =>
+  listClients(db).filter((client) => allowanceOf(db, client).claims.some((claim) => claim.name === name));
 
 function warningsFor({ attribute }: OwnClaim): string[] {
   const twin = STANDARD_CLAIMS.findLast(
@@ -28,7 +27,7 @@ function warningsFor({ attribute }: OwnClaim): string[] {
   );
   if (!twin) return [];
   return [
-    `It gives the same attribute as ${twin.name}. Withholding or filtering that claim does not limit this one.`,
+    `It gives the same attribute as ${twin.name}. An app that is not allowed that claim, or has a group filter, still gets all of this one. Withholding that claim withholds this one too.`,
   ];
 }
 

@@ -28,24 +28,22 @@ export function AppFields({ type, app }: { type: AppType; app?: ClientView }) {
         </fieldset>
       )}
       {!app && type !== "service" && <FirstRule />}
-      {!(app && type === "service") && (
-        <Advanced>
-          {!app && (
-            <TextField
-              name="client_id"
-              label="Client id"
-              hint="Only if the app already has one. Otherwise one is made."
-            />
-          )}
-          <SettingFields {...form} part="advanced" />
-          {app && (
-            <Checkbox
-              name="confirm_sub_change"
-              label="I confirm that a new sector gives everyone a new id (sub) in this app"
-            />
-          )}
-        </Advanced>
-      )}
+      <Advanced>
+        {!app && (
+          <TextField
+            name="client_id"
+            label="Client id"
+            hint="Only if the app already has one. Otherwise one is made."
+          />
+        )}
+        <SettingFields {...form} part="advanced" />
+        {app && type !== "service" && (
+          <Checkbox
+            name="confirm_sub_change"
+            label="I confirm that a new sector gives everyone a new id (sub) in this app"
+          />
+        )}
+      </Advanced>
     </>
   );
 }

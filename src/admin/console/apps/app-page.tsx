@@ -13,6 +13,7 @@ import { HealthOf } from "../health/health-of";
 import { AccessCard } from "./access-card";
 import { AppFields } from "./app-form";
 import { TYPES } from "./kinds";
+import { OldSecret, ReplaceSecret } from "./secret-card";
 
 const DeveloperSettings = ({ app }: { app: ClientView }) => (
   <Card
@@ -72,15 +73,7 @@ const LastResorts = ({ app: { client_id: about, name, type, paused } }: { app: C
         button={`Pause ${name}`}
       />
     )}
-    {type !== "native" && (
-      <Guarded
-        label="Replace the secret"
-        consequence="The old secret stops working at once, so the app fails until it has the new one."
-        action="/app/secret"
-        about={about}
-        button="Make a new secret"
-      />
-    )}
+    {type !== "native" && <ReplaceSecret about={about} />}
     <Guarded
       label="Remove the app"
       consequence="Everyone is signed out of it, and it can sign nobody in."
@@ -105,6 +98,7 @@ export function appPage(desk: Desk): Response {
         .map((warning) => (
           <p class="banner warning">{warning}</p>
         ))}
+      <OldSecret app={app} />
       <HealthOf app={about} />
       <DeveloperSettings app={app} />
       {signsIn && <AccessCard app={app} />}

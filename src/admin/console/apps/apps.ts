@@ -1,16 +1,10 @@
 import { t } from "elysia";
 import { optionalText, text } from "../../../http/documentation";
-import {
-  addApp,
-  type ClientView,
-  changeApp,
-  removeApp,
-  rotateAppSecret,
-  updateApp,
-} from "../../../operations/apps/apps";
+import { addApp, type ClientView, changeApp, removeApp, updateApp } from "../../../operations/apps/apps";
 import { addRules, removeRule } from "../../../operations/apps/rules";
-import { ClientChanges, NewClient } from "../../../operations/apps/schemas";
+import { ClientChanges, NewClient, SecretRotation } from "../../../operations/apps/schemas";
 import { schoolNamed } from "../../../operations/apps/school-names";
+import { endOldSecret, rotateAppSecret } from "../../../operations/apps/secrets";
 import { logoActions } from "../appearance/logo-card";
 import { chosen, type Desk, linkTo, type Posted } from "../frame/desk";
 import { type Action, asFormFields, type Section, which } from "../frame/screen";
@@ -20,6 +14,7 @@ import { listPage } from "./app-list";
 import { appPage } from "./app-page";
 import { newPage, readNewApp } from "./new-app";
 import { RULE_FIELDS, readRules } from "./rule-fields";
+import { END_OLD_SECRET, REPLACE_SECRET } from "./secret-card";
 
 const backTo = (desk: Desk, { client_id, client_secret, warnings }: ClientView, message: string) => ({
   to: linkTo(desk, "/app", { id: client_id }),
@@ -120,9 +115,19 @@ export const apps: Section = {
       (operator, id) => updateApp(operator, id, { paused: false }),
     ),
     change(
-      { path: "/app/secret", id: "consoleRotateSecret", summary: "Replace an app's secret" },
+      {
+        path: REPLACE_SECRET,
+        id: "consoleRotateSecret",
+        summary: "Replace an app's secret",
+        fields: asFormFields(SecretRotation),
+      },
       "The secret is replaced.",
-      rotateAppSecret,
+      (operator, id, posted) => rotateAppSecret(operator, id, posted.number("keep_old_hours")),
+    ),
+    change(
+      { path: END_OLD_SECRET, id: "consoleEndOldSecret", summary: "End an app's old secret early" },
+      "The old secret no longer works.",
+      endOldSecret,
     ),
     ...logoActions("/app", appPage),
     {
