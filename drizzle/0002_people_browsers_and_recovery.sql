@@ -27,6 +27,12 @@ ALTER TABLE `idp_settings` ADD `sent_names` text;--> statement-breakpoint
 ALTER TABLE `clients` ADD `access_token_format` text DEFAULT 'opaque' NOT NULL;--> statement-breakpoint
 ALTER TABLE `clients` ADD `audience` text;--> statement-breakpoint
 ALTER TABLE `clients` ADD `preset` text;--> statement-breakpoint
+ALTER TABLE `backup_state` ADD `recipient` text;--> statement-breakpoint
+ALTER TABLE `backup_state` ADD `key_set_at` integer;--> statement-breakpoint
+ALTER TABLE `backup_state` ADD `series` text;--> statement-breakpoint
+ALTER TABLE `backup_state` ADD `inherited` text;--> statement-breakpoint
 ALTER TABLE `sessions` ADD `settings_version` integer;--> statement-breakpoint
 ALTER TABLE `sessions` ADD `browser_id` integer;--> statement-breakpoint
-CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);
+CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);--> statement-breakpoint
+CREATE INDEX `events_kind_id` ON `events` (`kind`);--> statement-breakpoint
+CREATE INDEX `events_person` ON `events` (`person`);

@@ -13,6 +13,15 @@ export type Failure = Omit<NewEvent, "kind">;
 /** Easy to read aloud: no vowels, and nothing that looks like another character. */
 export const newReference = (): string => randomText(8, "23456789BCDFGHJKMNPQRTVWX").replace(/^..../, "$&-");
 
+const INTENDED_REFUSALS = new Map([
+  ["access_refused", "Rule applied"],
+  ["person_blocked", "Block applied"],
+  ["app_paused", "Pause applied"],
+]);
+
+/** What to call a `failure` event that is the operator's own choice at work. Undefined for any other. */
+export const intendedRefusal = (code: string): string | undefined => INTENDED_REFUSALS.get(code);
+
 const MAX_DETAIL = 2000;
 
 export function logEvent(context: Context, event: NewEvent): void {
@@ -38,7 +47,7 @@ function storeEvent(context: Context, event: NewEvent): void {
     fix: event.fix ?? null,
   });
   if (kind !== "sign_in" && kind !== "failure") return;
-  const [signIns, failures] = kind === "sign_in" ? [1, 0] : [0, 1];
+  const [signIns, failures] = kind === "sign_in" ? [1, 0] : [0, intendedRefusal(code) ? 0 : 1];
   addToTotals(context.db, { day: dayOf(at), clientId: clientId ?? "", idp: idp ?? "", signIns, failures });
 }
 

@@ -1,4 +1,4 @@
-import { and, between, desc, eq, gte, inArray, lt, lte, type SQL, sql } from "drizzle-orm";
+import { and, between, desc, eq, inArray, lt, lte, type SQL, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
 import { deleteBatch, everyColumn } from "../db/statements";
 import { events } from "./tables";
@@ -30,48 +30,49 @@ export interface EventFilter {
   before?: number;
 }
 
-/** The unary plus keeps SQLite off the index of kinds, through which it would sort every event of the kind. */
-const isKind = (kind: EventKind, byIndex: boolean) =>
-  byIndex ? eq(events.kind, kind) : sql`+${events.kind} = ${kind}`;
-
-function matching(filter: EventFilter, kindByIndex: boolean) {
+function matching(filter: EventFilter) {
   const { kind, code, reference, person, clientId, idps, since, until, before } = filter;
   return and(
-    kind && isKind(kind, kindByIndex),
+    kind && eq(events.kind, kind),
     code ? eq(events.code, code) : undefined,
     reference ? eq(events.reference, reference) : undefined,
     person ? eq(events.person, person) : undefined,
     clientId ? eq(events.clientId, clientId) : undefined,
     idps && inArray(events.idp, idps),
-    since === undefined ? undefined : gte(events.at, since),
-    until === undefined ? undefined : lt(events.at, until),
+    // The unary plus keeps SQLite off the index of times, through which it would have to sort what it finds.
+    since === undefined ? undefined : sql`+${events.at} >= ${since}`,
+    until === undefined ? undefined : sql`+${events.at} < ${until}`,
     before ? lt(events.id, before) : undefined,
   );
 }
 
-const newestFirst = (db: Db, where: SQL | undefined) =>
-  db.orm.select().from(events).where(where).orderBy(desc(events.id));
+const newestFirst = (db: Db, where: SQL | undefined, limit: number) =>
+  db.orm.select().from(events).where(where).orderBy(desc(events.id)).limit(limit).all();
 
-/** Most events are sign-ins, so the newest of those are found sooner without the index. */
+/** Quick by kind, reference or person. For any other filter a request uses `eventBatches`. */
 export const findEvents = (db: Db, filter: EventFilter & { limit: number }): AuditEvent[] =>
-  newestFirst(db, matching(filter, filter.kind !== "sign_in"))
-    .limit(filter.limit)
-    .all();
+  newestFirst(db, matching(filter), filter.limit);
 
-const IDS_PER_BATCH = 250;
+const STEP = { read: 5000, given: 250 };
 
 /** Every event that matches, in steps that each take little time however few of them match. */
-export function* eventBatches(db: Db, filter: EventFilter): Generator<AuditEvent[]> {
-  const idBefore = (before?: number) => findEvents(db, { before, limit: 1 })[0]?.id;
+export async function* eventBatches(db: Db, filter: EventFilter): AsyncGenerator<AuditEvent[]> {
+  const { kind, reference, person } = filter;
+  const idBefore = (before?: number) => findEvents(db, { kind, reference, person, before, limit: 1 })[0]?.id;
   for (let top = idBefore(filter.before); top !== undefined; ) {
-    const bottom = Math.max(top - IDS_PER_BATCH + 1, 1);
-    yield newestFirst(
-      db,
-      and(between(events.id, bottom, top), matching({ ...filter, before: undefined }, false)),
-    ).all();
-    top = idBefore(bottom);
+    const bottom = Math.max(top - STEP.read, 1);
+    const where = and(between(events.id, bottom, top), matching({ ...filter, before: undefined }));
+    const batch = newestFirst(db, where, STEP.given);
+    if (batch.length > 0) yield batch;
+    // Sign-ins get their turn, however long the search is.
+    await new Promise(setImmediate);
+    top = idBefore(batch[STEP.given - 1]?.id ?? bottom);
   }
 }
+
+/** It only grows, whatever is swept and whatever the clock does. */
+export const countEverRecorded = (db: Db): number =>
+  Number(db.sqlite.query("SELECT seq FROM sqlite_sequence WHERE name = 'events'").values()[0]?.[0] ?? 0);
 
 export function deleteEventsOf(db: Db, person: string): void {
   db.orm.delete(events).where(eq(events.person, person)).run();

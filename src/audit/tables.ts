@@ -17,7 +17,13 @@ export const events = sqliteTable(
     actor: text(),
     fix: json<Fix>(),
   },
-  (table) => [index("events_kind").on(table.kind, table.at), index("events_reference").on(table.reference)],
+  (table) => [
+    index("events_kind").on(table.kind, table.at),
+    // An index ends in the id, so this one gives a kind's newest events without sorting them all.
+    index("events_kind_id").on(table.kind),
+    index("events_reference").on(table.reference),
+    index("events_person").on(table.person),
+  ],
 );
 
 /** How much each app and school is used. It holds nothing about a person, so it outlasts events and erasing. */

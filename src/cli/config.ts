@@ -5,6 +5,7 @@ import { OperatorError, refuseProblems } from "../errors";
 import { SETTING_KEYS, SETTINGS, type SettingKey, settingProblem } from "../instance/settings";
 import { backUpIfDue } from "../operations/backups/daily";
 import { prepareFolder } from "../operations/backups/folder";
+import { backupKeyOf } from "../operations/backups/store";
 import { CONSEQUENCES, changeSettings, showSettings } from "../operations/instance/settings";
 import type { Operator } from "../operations/operator";
 import { table } from "./output";
@@ -13,7 +14,13 @@ import { run } from "./run";
 /** The server has another working folder, and a shell leaves a quoted ~ as it is. */
 const fullPath = (typed: string) => resolve(typed.replace(/^~(?=$|[/\\])/, () => homedir()));
 
-function usableFolder(typed: string): string {
+function usableFolder(operator: Operator, typed: string): string {
+  if (process.platform !== "win32" && /^[a-z]:|\\/i.test(typed)) {
+    throw new OperatorError(
+      `${typed} is a Windows path, and this machine does not run Windows. Give a folder such as ` +
+        "/var/backups/appproxy. Mount a Windows share as a folder first.",
+    );
+  }
   if (/^[a-z][\w+.-]+:\/\//i.test(typed)) {
     throw new OperatorError(
       "backup_dir must be a folder on this machine. Mount other storage as a folder first.",
@@ -21,7 +28,7 @@ function usableFolder(typed: string): string {
   }
   const folder = fullPath(typed);
   refuseProblems([settingProblem("backup_dir", folder)]);
-  prepareFolder(folder);
+  prepareFolder(operator, folder);
   return folder;
 }
 
@@ -31,7 +38,10 @@ async function makeFirstBackup(operator: Operator): Promise<string> {
     throw new OperatorError(`The folder is set, but the first backup failed. ${outcome.error}`);
   }
   const first = outcome ? `Wrote ${outcome.file}. ` : "";
-  return `${first}The server makes a backup there every day. It holds the keys and pupils' data, so guard the folder.`;
+  const care = backupKeyOf(operator.db)
+    ? "It is encrypted to your backup key."
+    : "It holds the keys and pupils' data, so encrypt it: appproxy backup-key";
+  return `${first}The server makes a backup there every day. ${care}`;
 }
 
 async function set(typedKey: string, typed: string, { confirmSubChange = false }, command: Command) {
@@ -39,7 +49,7 @@ async function set(typedKey: string, typed: string, { confirmSubChange = false }
   const startsBackups = key === "backup_dir" && typed.trim() !== "";
   let note = CONSEQUENCES[key] ?? "";
   async function change(operator: Operator) {
-    const value = startsBackups ? usableFolder(typed.trim()) : typed;
+    const value = startsBackups ? usableFolder(operator, typed.trim()) : typed;
     const settings = await changeSettings(
       operator,
       { [key]: value },

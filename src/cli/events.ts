@@ -1,8 +1,9 @@
 import type { Command } from "commander";
+import { intendedRefusal } from "../audit/events";
 import { EVENT_KINDS } from "../audit/store";
 import { OperatorError } from "../errors";
 import { noLog } from "../log";
-import { EVENTS_PER_PAGE, type EventView, listEvents } from "../operations/activity/events";
+import { EVENTS_PER_PAGE, type EventView, searchEvents } from "../operations/activity/events";
 import type { EventQuery } from "../operations/activity/filter";
 import { type Activity, showActivity } from "../operations/activity/usage";
 import { withCommand } from "../operations/fix-command";
@@ -12,7 +13,9 @@ import { openData, run } from "./run";
 export const describeEvents = (events: EventView[]) =>
   events
     .map(({ time, code, reference, client_id, idp, actor, detail, action }) => {
-      const heading = [time, code, reference, client_id, idp, actor].filter(Boolean).join("  ");
+      const heading = [time, code, intendedRefusal(code), reference, client_id, idp, actor]
+        .filter(Boolean)
+        .join("  ");
       return `${heading}\n    ${withCommand(detail, action, "\n    ")}`;
     })
     .join("\n") || "No events match.";
@@ -56,7 +59,7 @@ export function addEventCommands(program: Command): void {
       const query = { ...filters, reference, client_id: client };
       return csv
         ? printCsv(command, query)
-        : run(command, (operator) => listEvents(operator, query), describePage);
+        : run(command, (operator) => searchEvents(operator, query), describePage);
     });
 
   forAppOrSchool(program.command("activity"))

@@ -1,6 +1,5 @@
 import { Argument, type Command } from "commander";
-import { backUp } from "../operations/backups/backup";
-import { restore } from "../operations/backups/restore";
+import { resumePruning } from "../operations/backups/daily";
 import { diagnose } from "../operations/health/doctor";
 import type { Finding } from "../operations/health/findings";
 import { confirmMetadataSent } from "../operations/health/handover";
@@ -8,8 +7,9 @@ import { type Status, showStatus } from "../operations/health/status";
 import { type KeyView, listKeys, rotateKeys } from "../operations/instance/keys";
 import type { Operator } from "../operations/operator";
 import { addAlertCommands } from "./alerts";
-import { fields, message, print, table } from "./output";
-import { dataDirOf, run } from "./run";
+import { addBackupCommands } from "./backups";
+import { fields, message, table } from "./output";
+import { run } from "./run";
 
 const describeKeys = (keys: KeyView[]) =>
   table([
@@ -66,9 +66,14 @@ export function addMaintenanceCommands(program: Command): void {
     .command("doctor")
     .description("look for problems, and say how to fix each")
     .option("--metadata-sent", "first confirm that schools have been given the current metadata")
-    .action(({ metadataSent }, command) => {
+    .option(
+      "--resume-pruning",
+      "after a restore: first let old daily backups from before it be deleted again",
+    )
+    .action((flags, command) => {
       async function check(operator: Operator) {
-        if (metadataSent) await confirmMetadataSent(operator);
+        if (flags.metadataSent) await confirmMetadataSent(operator);
+        if (flags.resumePruning) await resumePruning(operator);
         return diagnose(operator);
       }
       return run(command, check, describeFindings, (found) => found.some(({ level }) => level === "error"));
@@ -81,28 +86,5 @@ export function addMaintenanceCommands(program: Command): void {
 
   addAlertCommands(program);
 
-  program
-    .command("backup <file>")
-    .description("copy everything to one file; safe while the server runs")
-    .action((file, _, command) =>
-      run(
-        command,
-        (operator) => backUp(operator, file),
-        (backup) => `Wrote ${backup.file}. It holds the keys and pupils' data, so keep it somewhere safe.`,
-      ),
-    );
-
-  program
-    .command("restore <file>")
-    .description("check a backup and make it the database")
-    .option("--force", "replace a database that is already there, keeping it under another name")
-    .action((backup, { force }, command) =>
-      print(
-        command,
-        restore(dataDirOf(command), backup, { replace: Boolean(force), now: Date.now() }),
-        ({ file, previous }) =>
-          `Restored ${file}.${previous ? ` The previous database is kept as ${previous}.` : ""}\n` +
-          "Sign-outs, revocations and erasures made after the backup must be made again.",
-      ),
-    );
+  addBackupCommands(program);
 }

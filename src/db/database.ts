@@ -96,6 +96,11 @@ export class Db {
   close(): void {
     this.sqlite.close();
   }
+
+  /** Lets go of the file at once. After `close`, a prepared statement still holds it. */
+  [Symbol.dispose](): void {
+    this.sqlite.close(true);
+  }
 }
 
 /** A read whose result is kept until the next `change`, in this process or another. */

@@ -1,9 +1,12 @@
 // A copy of the database is written as a draft, and gets its name only when it is whole and on disk.
 import { closeSync, fsyncSync, openSync, readdirSync, renameSync, rmSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { makePrivateFile } from "./private-files";
 
 const DRAFT = /\.(\d+)\.unfinished(-journal|-wal|-shm)?$/;
+
+/** In a container, a killed program may have had the id that this one has. */
+const underWay = new Set<string>();
 
 function isAnotherProcess(pid: number): boolean {
   try {
@@ -17,8 +20,10 @@ function isAnotherProcess(pid: number): boolean {
 export function removeAbandonedDrafts(file: string): void {
   try {
     for (const name of readdirSync(dirname(file))) {
+      const path = resolve(dirname(file), name);
       const pid = name.startsWith(`${basename(file)}.`) && name.match(DRAFT)?.[1];
-      if (pid && !isAnotherProcess(Number(pid))) rmSync(join(dirname(file), name));
+      const isOurs = [...underWay].some((draft) => path.startsWith(draft));
+      if (pid && !isOurs && !isAnotherProcess(Number(pid))) rmSync(path);
     }
   } catch {
     // A folder that cannot be tidied may still serve.
@@ -42,9 +47,10 @@ export class Draft {
     private readonly file: string,
     dataFolder: string,
   ) {
-    this.path = `${file}.${process.pid}.unfinished`;
+    this.path = resolve(`${file}.${process.pid}.unfinished`);
     removeAbandonedDrafts(file);
     makePrivateFile(this.path, dataFolder);
+    underWay.add(this.path);
   }
 
   /** Replaces any file of that name, in one step. */
@@ -59,6 +65,7 @@ export class Draft {
   }
 
   [Symbol.dispose](): void {
+    underWay.delete(this.path);
     for (const suffix of ["", "-journal", "-wal", "-shm"]) rmSync(this.path + suffix, { force: true });
   }
 }

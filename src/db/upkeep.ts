@@ -1,9 +1,8 @@
-import { Database } from "bun:sqlite";
+import type { Database } from "bun:sqlite";
 import { mkdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, OperatorError, Unavailable } from "../errors";
 import { type Db, PATIENCE } from "./database";
-import { Draft } from "./drafts";
 import { makePrivateFile } from "./private-files";
 
 const SHORT_WAIT = 20;
@@ -19,35 +18,6 @@ export function createPrivateFile(file: string): void {
       `Cannot write in ${dirname(file)} (${messageOf(error)}). Give a folder that you own with --data.`,
     );
   }
-}
-
-function faultInCopy(file: string): string | undefined {
-  using copy = new Database(file, { readonly: true });
-  return integrityProblems(copy)[0];
-}
-
-/** Writes a copy to a new file, and reads it back as `restore` would. One that fails is not left behind. */
-export function backUp(db: Db, file: string): void {
-  let fault: string | undefined;
-  try {
-    using draft = new Draft(file, dirname(db.file));
-    db.sqlite.run("VACUUM INTO ?", [draft.path]);
-    fault = faultInCopy(draft.path);
-    if (!fault) draft.finish();
-  } catch (error) {
-    throw new OperatorError(
-      `Cannot write the backup in ${dirname(file)}: ${messageOf(error)}. Check that the folder exists, has room, ` +
-        "and may be written by the user who runs AppProxy.",
-    );
-  }
-  if (!fault) return;
-  throw new OperatorError(
-    `The backup was damaged when it was read back (${fault}), so it was not kept.`,
-    "invalid",
-    {
-      action: "check_health",
-    },
-  );
 }
 
 /** Rewrites the file and empties its journal, so that no trace of a deleted row is left in either. */

@@ -80,7 +80,8 @@ describe.skipIf(!hasHistory)("what the format 1 release stored", () => {
   };
 
   test("keeps every row through the migration", async () => {
-    const commands = await restored();
+    const commands = commandsFor(scratchDir());
+    await Bun.write(commands.database, Bun.file(backup));
     await commands.json("client", "list");
     // Sign-ins under way gain fields, and are tried below.
     const { sign_ins, ...before } = rowsIn(backup);

@@ -1,5 +1,5 @@
 import { t } from "elysia";
-import { listEvents } from "../../operations/activity/events";
+import { searchEvents } from "../../operations/activity/events";
 import { Activity, ActivityQuery, EventQuery, EventView } from "../../operations/activity/schemas";
 import { showActivity } from "../../operations/activity/usage";
 import { endpoint } from "./endpoint";
@@ -15,7 +15,7 @@ export const ACTIVITY = [
     role: "helpdesk",
     query: EventQuery,
     result: t.Array(EventView),
-    run: ({ operator, query }) => listEvents(operator, query),
+    run: ({ operator, query }) => searchEvents(operator, query),
   }),
   endpoint({
     method: "GET",

@@ -1,6 +1,7 @@
 import { t } from "elysia";
 import { Deliveries } from "../../operations/alerts/schemas";
 import { sendTestAlert } from "../../operations/alerts/test-alert";
+import { resumePruning } from "../../operations/backups/daily";
 import { diagnose } from "../../operations/health/doctor";
 import { confirmMetadataSent } from "../../operations/health/handover";
 import { Finding, Noted, Status } from "../../operations/health/schemas";
@@ -69,6 +70,16 @@ export const SERVER = [
     description: "Clears the finding that apps need attributes which schools have not been asked for.",
     result: Noted,
     run: ({ operator }) => confirmMetadataSent(operator),
+  }),
+  endpoint({
+    method: "POST",
+    path: "/doctor/resume-pruning",
+    id: "resumePruning",
+    summary: "Let daily backups from before a restore be deleted",
+    description:
+      "A restored server may be a trial, so it deletes only its own daily backups until this is called.",
+    result: Noted,
+    run: ({ operator }) => resumePruning(operator),
   }),
   endpoint({
     method: "GET",

@@ -38,14 +38,9 @@ function row(context: Context, event: EventView): string[] {
 
 async function* parts(context: Context, filter: EventFilter): AsyncGenerator<string> {
   yield stringify([HEADINGS], { ...FOR_EXCEL, bom: true });
-  for (const batch of eventBatches(context.db, filter)) {
-    if (batch.length > 0)
-      yield stringify(
-        batch.map((event) => row(context, eventView(event))),
-        FOR_EXCEL,
-      );
-    // Sign-ins get their turn, however long the export is.
-    await new Promise(setImmediate);
+  for await (const batch of eventBatches(context.db, filter)) {
+    const rows = batch.map((event) => row(context, eventView(event)));
+    yield stringify(rows, FOR_EXCEL);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Static } from "@sinclair/typebox";
-import { type AuditEvent, findEvents } from "../../audit/store";
+import { type AuditEvent, type EventKind, eventBatches, findEvents } from "../../audit/store";
 import type { Context } from "../../context";
 import { findIdp } from "../../federation/directory-store";
 import { schoolName } from "../../federation/school-name";
@@ -36,8 +36,18 @@ export const eventView = ({
   action: fix,
 });
 
-export const listEvents = (context: Context, query: EventQuery, limit = EVENTS_PER_PAGE): EventView[] =>
-  findEvents(context.db, { ...readFilter(context, query), limit }).map(eventView);
+/** The newest of one kind. */
+export const listEvents = ({ db }: Context, { kind }: { kind: EventKind }): EventView[] =>
+  findEvents(db, { kind, limit: EVENTS_PER_PAGE }).map(eventView);
+
+/** The newest that match. Other requests are answered meanwhile. */
+export async function searchEvents(context: Context, query: EventQuery, limit = EVENTS_PER_PAGE) {
+  const found: AuditEvent[] = [];
+  for await (const batch of eventBatches(context.db, readFilter(context, query))) {
+    if (found.push(...batch) >= limit) break;
+  }
+  return found.slice(0, limit).map(eventView);
+}
 
 /** What the event's app and school are called, or their ids once they are removed. */
 export function namesIn(context: Context, { client_id, idp }: EventView) {

@@ -1,5 +1,6 @@
 import type { Static } from "@sinclair/typebox";
 import { EVENT_KINDS, type EventFilter, type EventKind, findEvents } from "../../audit/store";
+import { totalsByDay } from "../../audit/totals-store";
 import type { Context } from "../../context";
 import { OperatorError, quoted, refuseProblems } from "../../errors";
 import { findIdp, realmOf } from "../../federation/directory-store";
@@ -22,7 +23,10 @@ function startOfDay(day = ""): number | undefined {
 /** An app or school that was removed still has its history, but a misspelt one must not look unused. */
 export function readConcerning(context: Context, query: Pick<EventQuery, "client_id" | "idp">) {
   const { db } = context;
-  const hasEvents = (filter: EventFilter) => findEvents(db, { ...filter, limit: 1 }).length > 0;
+  // Far fewer rows than the events have, and any app or school with a history is in one of the two.
+  const hasEvents = (filter: Pick<EventFilter, "clientId" | "idps">) =>
+    findEvents(db, { ...filter, kind: "change", limit: 1 }).length > 0 ||
+    totalsByDay(db, 0, filter).length > 0;
   const clientId = query.client_id || undefined;
   if (clientId && !findClient(db, clientId) && !hasEvents({ clientId })) {
     throw new OperatorError(`There is no app with the id ${quoted(clientId)}.`, "not_found", {

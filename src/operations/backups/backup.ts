@@ -7,12 +7,12 @@ import { type Operator, recordChange } from "../operator";
 import { jobRunner } from "../run-apart";
 import { datedName } from "./folder";
 import type { backupJobs } from "./jobs";
-import { findBackupState, saveBackupState } from "./store";
+import { backupKeyOf, findBackupState, saveBackupState } from "./store";
 
 const runApart = jobRunner<typeof backupJobs>();
 
 /** The advice never is to remove what is there: it may be the only backup, or the database itself. */
-function checkIsFree(file: string, meansFolder: boolean, now: number): void {
+function checkIsFree(file: string, meansFolder: boolean, freeName: string): void {
   if (!meansFolder && !existsSync(file)) return;
   const isFolder = meansFolder || statSync(file).isDirectory();
   throw new OperatorError(
@@ -20,21 +20,25 @@ function checkIsFree(file: string, meansFolder: boolean, now: number): void {
       ? `${file} is a folder. Name a new file in it.`
       : `${file} already exists, and is never written over. Choose another name.`,
     "conflict",
-    { action: "back_up", id: join(isFolder ? file : dirname(file), `${datedName(now)}.db`) },
+    { action: "back_up", id: join(isFolder ? file : dirname(file), freeName) },
   );
 }
 
 /** Safe while the server runs. */
-export async function backUp(operator: Operator, destination: string): Promise<{ file: string }> {
+export async function backUp(
+  operator: Operator,
+  destination: string,
+): Promise<{ file: string; encrypted: boolean }> {
   const { db, clock } = operator;
   const file = resolve(destination);
-  checkIsFree(file, /[/\\]$/.test(destination), clock());
-  await runApart(operator, "backUp", file);
+  const recipient = backupKeyOf(db);
+  checkIsFree(file, /[/\\]$/.test(destination), `${datedName(clock())}.db${recipient ? ".age" : ""}`);
+  await runApart(operator, "backUp", file, recipient);
   await db.write(() => {
     saveBackupState(db, { lastAt: clock() });
     recordChange(operator, "backup_made", `Made a backup in ${file}.`);
   });
-  return { file };
+  return { file, encrypted: recipient !== null };
 }
 
 /** Earlier versions noted a backup only as an event. */

@@ -3,6 +3,7 @@ import type { Context } from "../../context";
 import { messageOf } from "../../errors";
 import { settingsOf } from "../../instance/settings";
 import { DAY, HOUR, MINUTE, SECOND } from "../../time";
+import { type Operator, recordChange } from "../operator";
 import { jobRunner } from "../run-apart";
 import type { Backup } from "./folder";
 import type { backupJobs } from "./jobs";
@@ -31,14 +32,15 @@ function claim(context: Context): { folder: string; failures: number } | undefin
   const folder = settingsOf(db).backup_dir;
   const state = findBackupState(db);
   const isNewFolder = state?.folder !== folder;
-  if (isNewFolder) saveBackupState(db, { folder, dailyAt: null, failures: 0, lastError: null });
+  if (isNewFolder)
+    saveBackupState(db, { folder, dailyAt: null, failures: 0, lastError: null, inherited: null });
   saveBackupState(db, { nextAt: clock() + CLAIMED_FOR });
   return { folder, failures: isNewFolder ? 0 : state.failures };
 }
 
-function noteMade(context: Context, { file, madeAt }: Backup, nextAt: number): void {
+function noteMade(context: Context, { file, madeAt, inherited }: Backup, nextAt: number): void {
   const isNew = findBackupState(context.db)?.dailyAt !== madeAt;
-  saveBackupState(context.db, { dailyAt: madeAt, nextAt, failures: 0, lastError: null });
+  saveBackupState(context.db, { dailyAt: madeAt, nextAt, failures: 0, lastError: null, inherited });
   if (!isNew) return;
   saveBackupState(context.db, { lastAt: madeAt });
   const detail = `Made the daily backup in ${file}.`;
@@ -67,9 +69,24 @@ export async function backUpIfDue(
     (error) => ({ error: messageOf(error) }),
   );
   await db.write(() => {
-    if (findBackupState(db)?.folder !== folder) return;
+    const state = findBackupState(db);
+    if (state?.folder !== folder) return;
+    // A new key, set meanwhile, has asked for another run.
+    const isDone = by === "server" && state.nextAt !== null;
     if ("error" in outcome) noteFailed(context, outcome.error, failures);
-    else noteMade(context, outcome, by === "server" ? outcome.madeAt + DAY : clock());
+    else noteMade(context, outcome, isDone ? outcome.madeAt + DAY : clock());
   });
-  return outcome;
+  return "error" in outcome ? outcome : { file: outcome.file };
+}
+
+/** The operator's word that this restored server has taken the original's place. */
+export function resumePruning(operator: Operator): Promise<{ message: string }> {
+  const { db } = operator;
+  return db.write(() => {
+    if (!findBackupState(db)?.series) return { message: "Old daily backups are already being deleted." };
+    const message = `Daily backups from before the restore are now deleted after ${settingsOf(db).backup_days} days too.`;
+    saveBackupState(db, { series: null, inherited: null, nextAt: null });
+    recordChange(operator, "pruning_resumed", message);
+    return { message };
+  });
 }

@@ -1,55 +1,53 @@
 // The folder of daily backups. The server works in it only from a process of its own.
-import { accessSync, constants, mkdirSync, readdirSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { accessSync, constants, readdirSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
 import type { Context } from "../../context";
-import { backUp } from "../../db/upkeep";
+import { Draft } from "../../db/drafts";
+import { makePrivateFolder } from "../../db/private-files";
 import { messageOf, OperatorError } from "../../errors";
 import { hashKey } from "../../instance/key-store";
 import { keyedHash } from "../../secrets";
-import { DAY, HOUR, inSeconds, isoTime, SECOND } from "../../time";
+import { HOUR, inSeconds, isoTime, SECOND } from "../../time";
+import { bytesOf, encrypt } from "./age";
+import { expired } from "./expiry";
+import { findBackupState } from "./store";
+import { writeBackup } from "./write";
 
 export interface Backup {
   file: string;
   madeAt: number;
+  /** The names of those that a restored server leaves alone, the newest first. */
+  inherited: string[];
 }
 
-const UNFINISHED = ".unfinished";
+const DAILY_NAME =
+  /^appproxy-(?<hour>.{10}T\d\d)(?<minute>\d\d)(?<second>\d\d)Z(?:-restored-(?<series>\w+))?-\w{8}\.db(?<age>\.age)?(?<draft>(?:\.\d+)?\.unfinished(?:-journal)?)?$/;
 
 export const datedName = (time: number): string => `appproxy-${isoTime(time).replaceAll(":", "")}`;
 
-/**
- * The name ends in a mark that only this server's key gives. That tells its own files from everyone else's, also
- * after a restore, and in a folder that another server shares.
- */
-function dailyName({ db }: Context, time: number): string {
-  const mark = Buffer.from(keyedHash(hashKey(db, "token"), "backup", datedName(time)), "base64url");
-  return `${datedName(time)}-${mark.toString("hex", 0, 4)}.db`;
+/** It ends in a mark that only this server's key gives, which tells its files from others' in a shared folder. */
+function dailyName({ db }: Context, time: number, series: string | null): string {
+  const name = datedName(time) + (series ? `-restored-${series}` : "");
+  const mark = Buffer.from(keyedHash(hashKey(db, "token"), "backup", name), "base64url");
+  return `${name}-${mark.toString("hex", 0, 4)}.db`;
 }
 
-/** This server's files that have the ending after their usual name, the newest first. */
-function ownFiles(context: Context, folder: string, ending = ""): Backup[] {
+/** What this server, and any restored copy of it, has written there, the newest first. */
+function markedFiles(context: Context, folder: string) {
   return readdirSync(folder, { withFileTypes: true })
     .flatMap((entry) => {
-      const madeAt = Date.parse(entry.name.replace(/^appproxy-(.{10}T\d\d)(\d\d)(\d\dZ)-.*/, "$1:$2:$3"));
-      const isOurs = entry.isFile() && madeAt > 0 && entry.name === dailyName(context, madeAt) + ending;
-      return isOurs ? { file: join(folder, entry.name), madeAt } : [];
+      const { name } = entry;
+      const { hour, minute, second, series = null, age, draft } = name.match(DAILY_NAME)?.groups ?? {};
+      const madeAt = Date.parse(`${hour}:${minute}:${second}Z`);
+      if (!(entry.isFile() && madeAt > 0 && name.startsWith(dailyName(context, madeAt, series)))) return [];
+      return { name, file: join(folder, name), madeAt, series, isEncrypted: !!age, isDraft: !!draft };
     })
     .sort((a, b) => b.madeAt - a.madeAt);
 }
 
-/** The newest is kept however old it is, until there is a newer one. */
-function deleteExpired(context: Context, folder: string, days: number): void {
-  const expired = ownFiles(context, folder)
-    .slice(1)
-    .filter(({ madeAt }) => context.clock() - madeAt >= days * DAY);
-  for (const { file } of [...expired, ...ownFiles(context, folder, UNFINISHED)]) {
-    for (const journal of ["-journal", ""]) rmSync(file + journal, { force: true });
-  }
-}
-
-export function prepareFolder(folder: string): void {
+export function prepareFolder({ db }: Context, folder: string): void {
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makePrivateFolder(folder, dirname(db.file));
     accessSync(folder, constants.R_OK | constants.W_OK | constants.X_OK);
   } catch (error) {
     throw new OperatorError(
@@ -59,18 +57,53 @@ export function prepareFolder(folder: string): void {
   }
 }
 
+async function encryptInPlace({ db }: Context, file: string, recipient: string): Promise<void> {
+  using draft = new Draft(`${file}.age`, dirname(db.file));
+  await encrypt(bytesOf(file), recipient, draft.path);
+  draft.finish();
+  rmSync(file);
+}
+
 /** Gives the backup of the last hour in place of a new one, if there is such a backup. */
-export function makeDailyBackup(context: Context, folder: string, days: number): Backup {
+export async function makeDailyBackup(context: Context, folder: string, days: number): Promise<Backup> {
+  const { series = null, recipient = null, keySetAt } = findBackupState(context.db) ?? {};
   // In whole seconds, as in the name.
   const now = inSeconds(context.clock()) * SECOND;
-  prepareFolder(folder);
-  // First, since the room that this frees may be what the new one needs.
-  deleteExpired(context, folder, days);
-  const recent = ownFiles(context, folder).find(({ madeAt }) => madeAt <= now && now - madeAt < HOUR);
-  if (recent) return recent;
+  // A restored server may be a trial beside the original, so it touches only what it has written itself.
+  const isOwn = (one: { series: string | null }) => series === null || one.series === series;
+  const own = () => markedFiles(context, folder).filter(isOwn);
 
-  const file = join(folder, dailyName(context, now));
-  backUp(context.db, file);
-  deleteExpired(context, folder, days);
-  return { file, madeAt: now };
+  function deleteExpired() {
+    const { drafts = [], whole = [] } = Object.groupBy(own(), ({ isDraft }) =>
+      isDraft ? "drafts" : "whole",
+    );
+    // Series by series, so that a trial's backups never count as the original's last few.
+    const { present = [], other = [] } = Object.groupBy(whole, (one) =>
+      one.series === series ? "present" : "other",
+    );
+    const doomed = [
+      ...expired(present, now, days),
+      ...expired(whole, now, days).filter((one) => other.includes(one)),
+    ];
+    for (const { file } of [...doomed, ...drafts]) rmSync(file, { force: true });
+  }
+
+  prepareFolder(context, folder);
+  // First, since the room that this frees may be what the new one needs.
+  deleteExpired();
+  const recent = own().find(
+    (one) =>
+      one.series === series &&
+      one.isEncrypted === (recipient !== null) &&
+      one.madeAt > Math.max(now - HOUR, Math.min(keySetAt ?? 0, now)) &&
+      one.madeAt <= now,
+  );
+  const file = recent?.file ?? join(folder, dailyName(context, now, series) + (recipient ? ".age" : ""));
+  if (recipient) {
+    for (const one of own()) if (!one.isEncrypted) await encryptInPlace(context, one.file, recipient);
+  }
+  if (!recent) await writeBackup(context.db, file, recipient);
+  deleteExpired();
+  const inherited = markedFiles(context, folder).filter((one) => !isOwn(one) && !one.isDraft);
+  return { file, madeAt: recent?.madeAt ?? now, inherited: inherited.map(({ name }) => name) };
 }

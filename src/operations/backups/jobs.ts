@@ -1,8 +1,8 @@
-import { backUp } from "../../db/upkeep";
 import { databaseJob } from "../database-job";
 import { makeDailyBackup } from "./folder";
+import { writeBackup } from "./write";
 
 export const backupJobs = {
-  backUp: databaseJob(({ db }, file: string) => backUp(db, file)),
+  backUp: databaseJob(({ db }, file: string, recipient: string | null) => writeBackup(db, file, recipient)),
   makeDailyBackup: databaseJob(makeDailyBackup),
 };

@@ -1,93 +1,111 @@
-import { Database } from "bun:sqlite";
-import { chmodSync, copyFileSync, existsSync, renameSync, rmSync, statSync } from "node:fs";
-import { databaseFile } from "../../db/database";
-import { flushToDisk } from "../../db/drafts";
-import { checkFormat } from "../../db/migrations";
-import { createPrivateFile, integrityProblems } from "../../db/upkeep";
-import { asStorageFault } from "../../db/write-queue";
+import { copyFileSync, existsSync, linkSync, mkdirSync, rmSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { databaseFile, isInUse, openDatabase } from "../../db/database";
+import { Draft } from "../../db/drafts";
 import { messageOf, OperatorError } from "../../errors";
+import { noLog } from "../../log";
+import { randomText } from "../../secrets";
+import { type Operator, recordChange } from "../operator";
+import { findBackupState, saveBackupState } from "./store";
+import { closeConsole, compareWithNewer, isNewerCopy, type Undone } from "./undone";
+import { unpack } from "./unpack";
 
-const JOURNALS = ["-wal", "-shm"];
+export interface Restored extends Undone {
+  file: string;
+  previous: string | null;
+}
 
-function copyPrivately(backup: string, draft: string): void {
+function checkIsIdle(file: string): void {
+  if (!isInUse(file)) return;
+  throw new OperatorError(`${file} is in use. Stop the server, restore, and start it again.`, "conflict");
+}
+
+function newDraft(file: string): Draft {
   try {
-    copyFileSync(backup, draft);
-    chmodSync(draft, 0o600);
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    return new Draft(file, dirname(file));
   } catch (error) {
     throw new OperatorError(
-      `Cannot copy ${backup} (${messageOf(error)}). Check that you may read it, and that the disk has room.`,
+      `Cannot write in ${dirname(file)} (${messageOf(error)}). Give a folder that you own with --data.`,
     );
   }
 }
 
-function checkBackup(copy: string, original: string): void {
-  const refuse = (cause: string) => new OperatorError(`${original} ${cause} Nothing was changed.`);
-  using sqlite = new Database(copy, { readwrite: true });
+/** Undefined if the data that is being replaced is missing, damaged, another server's or older. */
+async function learnFromNewer(operator: Operator, file: string): Promise<Undone | undefined> {
+  const { db, clock } = operator;
   try {
-    if (checkFormat(sqlite) === 0) throw refuse('is empty. Give a file made by "appproxy backup".');
-  } catch (error) {
-    if (error instanceof OperatorError) throw new OperatorError(error.message.replace(copy, original));
-    throw refuse(
-      `is not an AppProxy backup, or is damaged (${messageOf(error)}). Give a file made by "appproxy backup".`,
-    );
-  }
-  const [problem] = integrityProblems(sqlite);
-  if (problem) throw refuse(`is damaged (${problem}). Use an earlier backup.`);
-}
-
-/** SQLite grants this lock only when no other process has the database open. */
-function checkNotInUse(file: string): void {
-  try {
-    using sqlite = new Database(file, { readwrite: true });
-    sqlite.run("PRAGMA locking_mode = EXCLUSIVE");
-    sqlite.run("BEGIN EXCLUSIVE");
-    sqlite.run("COMMIT");
-  } catch (error) {
-    // Any other failure means a damaged file, which is the very reason to restore.
-    if (asStorageFault(error)) {
-      throw new OperatorError(
-        `${file} is in use. Stop "appproxy serve", restore, and start it again.`,
-        "conflict",
-      );
-    }
+    using newer = openDatabase(file, clock());
+    if (!isNewerCopy(newer, db)) return undefined;
+    return await db.change(() => {
+      // An older backup must not turn encryption off, or bring back a key that has leaked.
+      const { recipient, keySetAt } = findBackupState(newer) ?? {};
+      if (recipient) saveBackupState(db, { recipient, keySetAt });
+      return compareWithNewer(operator, newer);
+    });
+  } catch {
+    return undefined;
   }
 }
 
-function setAside(file: string, now: number): string {
-  const previous = `${file}.replaced.${now}`;
-  for (const suffix of ["", ...JOURNALS]) {
-    if (existsSync(file + suffix)) renameSync(file + suffix, previous + suffix);
+/** Done in the draft, so that a restore that is killed never leaves the console open. */
+async function settle(draft: string, file: string, backup: string, now: number): Promise<Undone> {
+  using db = openDatabase(draft, now);
+  const operator = { db, clock: () => now, log: noLog, actor: "command line" };
+  const undone = (await learnFromNewer(operator, file)) ?? (await db.change(() => closeConsole(operator)));
+  await db.write(() => {
+    saveBackupState(db, { series: randomText(4, "0123456789abcdef"), inherited: null, nextAt: null });
+    recordChange(operator, "restored", `Restored the backup ${backup}.`);
+  });
+  // Leaving WAL mode moves everything into the one file.
+  db.sqlite.run("PRAGMA journal_mode = DELETE");
+  return undone;
+}
+
+function keepAs(file: string, name: string): void {
+  try {
+    linkSync(file, name);
+  } catch {
+    using draft = new Draft(name, dirname(file));
+    copyFileSync(file, draft.path);
+    draft.finish();
   }
-  return previous;
+}
+
+/** The database itself stays until the draft takes its place, so that there never is none. */
+function setAside(file: string, previous: string): void {
+  const parts = ["-wal", "-journal", ""].filter((suffix) => existsSync(file + suffix));
+  for (const suffix of parts) keepAs(file + suffix, previous + suffix);
+  // A journal that is left would corrupt the restored database.
+  for (const suffix of ["-wal", "-journal", "-shm"]) rmSync(file + suffix, { force: true });
 }
 
 /** A database that is there already is replaced only on request, and even then kept beside the new one. */
-export function restore(dataDir: string, backup: string, options: { replace: boolean; now: number }) {
+export async function restore(
+  dataDir: string,
+  backup: string,
+  options: { replace: boolean; keyFile?: string; now: number },
+): Promise<Restored> {
   const file = databaseFile(dataDir);
   if (!statSync(backup, { throwIfNoEntry: false })?.isFile()) {
     throw new OperatorError(`There is no file ${backup}. Check the path.`, "not_found");
   }
-  const draft = `${file}.${process.pid}.new`;
-  createPrivateFile(draft);
-  try {
-    copyPrivately(backup, draft);
-    checkBackup(draft, backup);
-    flushToDisk(draft);
+  using draft = newDraft(file);
+  await unpack(backup, options.keyFile, draft.path);
 
-    const exists = existsSync(file);
-    if (exists && !options.replace) {
-      throw new OperatorError(
-        `${file} already exists, and nothing was changed. To replace it with the backup, stop the server and ` +
-          "add --force. The present file is then kept under another name.",
-        "conflict",
-      );
-    }
-    if (exists) checkNotInUse(file);
-    // Also moves a journal that was left without its database, which would corrupt the restored one.
-    const previous = setAside(file, options.now);
-    renameSync(draft, file);
-    return { file, previous: exists ? previous : null };
-  } finally {
-    for (const suffix of ["", ...JOURNALS]) rmSync(draft + suffix, { force: true });
+  const exists = existsSync(file);
+  if (exists && !options.replace) {
+    throw new OperatorError(
+      `${file} already exists, and nothing was changed. To replace it with the backup, stop the server and ` +
+        "add --force. The present file is then kept under another name.",
+      "conflict",
+    );
   }
+  checkIsIdle(file);
+  const undone = await settle(draft.path, file, backup, options.now);
+  checkIsIdle(file);
+  const previous = `${file}.replaced.${options.now}`;
+  setAside(file, previous);
+  draft.finish();
+  return { file, previous: exists ? previous : null, ...undone };
 }

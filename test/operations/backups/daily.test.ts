@@ -68,6 +68,70 @@ test("one is made each day, and only the server's own are deleted after backup_d
   expect(finding()).toMatchObject({ level: "ok", message: expect.stringContaining(folder) });
 });
 
+test("the last few outlive a clock that jumps a year ahead, and what it dated goes in time", async () => {
+  await proxy.json("config", "set", "backup_days", "6");
+  await startBackups();
+  for (let day = 0; day < 5; day++) await pass(DAY);
+  const before = files();
+  await pass(365 * DAY);
+  const ahead = files().at(-1);
+  expect(files()).toEqual([...before.slice(-4), ahead]);
+  await pass(-364 * DAY);
+  expect(files()).toEqual([...before.slice(-4), expect.any(String), ahead]);
+  for (let day = 0; day < 2; day++) await pass(DAY);
+  expect(files()).toHaveLength(6);
+  expect(files()).not.toContain(ahead);
+});
+
+test("a restored server deletes none of the original's backups until it is told to", async () => {
+  await proxy.json("config", "set", "backup_days", "1");
+  await startBackups();
+  const [original] = files();
+  const underWay = `${original}.1.unfinished`;
+  writeFileSync(join(folder, underWay), "the original is writing this");
+  const trial = await startProxyWithClock({
+    async makeFolder() {
+      const commands = commandsFor(scratchDir());
+      await commands.json("restore", join(folder, original));
+      return commands;
+    },
+  });
+  const trialFinding = () => quickFindings(trial.context).find(({ check }) => check === "backups");
+  try {
+    for (let day = 0; day < 3; day++) {
+      trial.advance(DAY);
+      await trial.runTasks();
+    }
+    expect(files()).toEqual([original, underWay, expect.stringContaining("-restored-")]);
+    expect(trialFinding()).toMatchObject({
+      level: "warning",
+      message: expect.stringContaining(original),
+      fix: expect.stringContaining("appproxy doctor --resume-pruning"),
+    });
+
+    await trial.run("doctor", "--resume-pruning");
+    trial.advance(DAY);
+    await trial.runTasks();
+    expect(files()).toEqual([expect.stringMatching(/Z-\w{8}\.db$/)]);
+    expect(files()).not.toContain(original);
+    expect(trialFinding().level).toBe("ok");
+  } finally {
+    await trial.stop();
+  }
+});
+
+test("with a key, daily backups are encrypted, and so are the earlier ones", async () => {
+  await startBackups();
+  await pass(2 * HOUR);
+  const [earlier] = files();
+  const keyFile = scratchFile((await proxy.run("backup-key")).stdout);
+  await pass(0);
+  expect(files()).toEqual([`${earlier}.age`, expect.stringMatching(/\.db\.age$/)]);
+  for (const name of files())
+    await commandsFor(scratchDir()).json("restore", join(folder, name), "--identity", keyFile);
+  expect(finding().message).toContain(", encrypted.");
+});
+
 test("an erased pupil is in no backup once backup_days have passed", async () => {
   const [school, app] = await Promise.all([proxy.addSchool(await School.create()), proxy.addWebApp()]);
   await app.signIn(school);
@@ -107,6 +171,9 @@ test("only the command line sets the folder, and only to one that can be used", 
   await desk.submit("/settings", { backup_dir: folder });
   expectFailure(await proxy.run("config", "set", "backup_dir", scratchFile("")), "must be a folder");
   expectFailure(await proxy.run("config", "set", "backup_dir", "s3://bucket"), "Mount other storage");
+  for (const path of ["D:\\backup", "d:/backup", "\\\\server\\share"]) {
+    expectFailure(await proxy.run("config", "set", "backup_dir", path), "is a Windows path");
+  }
   expect((await api("GET", "/settings")).body.backup_dir).toBe("");
 
   expect((await desk.submit("/settings", { backup_days: "30" })).text).toContain("Daily backups are off");

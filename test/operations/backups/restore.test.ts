@@ -1,7 +1,16 @@
 import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { join } from "node:path";
+import {
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { $ } from "bun";
 import { commandsFor } from "../../support/binary";
 import { startProxy } from "../../support/proxy";
 import { School } from "../../support/school";
@@ -73,6 +82,30 @@ describe("backup and restore", () => {
     const again = commandsFor(scratchDir());
     await again.json("restore", previous);
     expect((await again.json("client", "show", later.id)).name).toBe("Test app");
+  });
+
+  test("a database that was copied with its -wal file is read whole, and only read", async () => {
+    const later = await proxy.addApp();
+    const copy = join(scratchDir(), "appproxy.db");
+    // An open read keeps the newest write out of the main file.
+    using reader = new Database(proxy.database, { readonly: true });
+    reader.run("BEGIN; SELECT * FROM settings");
+    await proxy.json("client", "update", later.id, "--name", "Only in the journal");
+    await $`cp ${proxy.database} ${proxy.database}-wal ${dirname(copy)}`;
+    expect(readFileSync(copy).includes("Only in the journal")).toBe(false);
+
+    const restored = commandsFor(scratchDir());
+    await restored.json("restore", copy);
+    expect((await restored.json("client", "show", later.id)).name).toBe("Only in the journal");
+    expect(readdirSync(dirname(copy)).sort()).toEqual(["appproxy.db", "appproxy.db-wal"]);
+  });
+
+  test("a damaged database is replaced, and kept", async () => {
+    const { json, database } = commandsFor(scratchDir());
+    writeFileSync(database, "not a database any more ".repeat(100));
+    const { previous, compared } = await json("restore", backup, "--force");
+    expect([readFileSync(previous, "utf8").slice(0, 14), compared]).toEqual(["not a database", false]);
+    expect((await json("client", "show", app.id)).name).toBe("Test app");
   });
 
   const changed = (statement) => () => {

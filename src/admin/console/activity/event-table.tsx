@@ -1,3 +1,4 @@
+import { intendedRefusal } from "../../../audit/events";
 import { type EventView, namesIn } from "../../../operations/activity/events";
 import { useDesk } from "../frame/context";
 import { FixControl } from "../frame/fix";
@@ -58,7 +59,8 @@ export function EventTable({ groups, isOpen }: { groups: Repeats[]; isOpen?: boo
   const row = (repeats: Repeats) => {
     const [newest] = repeats;
     const { app, school } = namesIn(operator, newest);
-    const { label, tone } = KINDS[newest.kind];
+    const intended = intendedRefusal(newest.code);
+    const { label, tone } = intended ? { label: intended, tone: "neutral" as const } : KINDS[newest.kind];
     return (
       <tr>
         <td class="when">

@@ -4,7 +4,7 @@ import { nameIn } from "../../../federation/names";
 import { pick } from "../../../http/parameters";
 import { settingsOf } from "../../../instance/settings";
 import { listClients } from "../../../oidc/clients/client-store";
-import { EVENTS_PER_PAGE, listEvents } from "../../../operations/activity/events";
+import { EVENTS_PER_PAGE, searchEvents } from "../../../operations/activity/events";
 import type { EventQuery as Query } from "../../../operations/activity/filter";
 import { EventQuery } from "../../../operations/activity/schemas";
 import { EVENTS_FILE_DOC, eventsFile } from "../../api/events-file";
@@ -38,7 +38,10 @@ function Filters({ query }: { query: Query }) {
     school.entityId,
     nameIn(settingsOf(db).language, school),
   ]);
-  const kinds = Object.entries(KINDS).map(([key, { label }]) => [key, `${label}s`]);
+  const kinds = Object.entries(KINDS).map(([key, { label }]) => [
+    key,
+    key === "failure" ? "Failures and refusals" : `${label}s`,
+  ]);
   return (
     <form class="filters" action={linkTo(desk, "/events")}>
       <SelectField
@@ -64,14 +67,14 @@ function Filters({ query }: { query: Query }) {
 }
 
 /** As many events as fill one page when repeats are grouped, and where the next page starts. */
-function readPage(desk: Desk, query: Query) {
-  const events = listEvents(desk.operator, query, MOST_EVENTS + 1);
+async function readPage(desk: Desk, query: Query) {
+  const events = await searchEvents(desk.operator, query, MOST_EVENTS + 1);
   const firstLeftOut = groupRepeats(events)[EVENTS_PER_PAGE]?.[0] ?? events[MOST_EVENTS];
   const shown = events.filter(({ id }) => id > (firstLeftOut?.id ?? 0));
   return { groups: groupRepeats(shown), before: firstLeftOut && String(firstLeftOut.id + 1) };
 }
 
-function Results({ query, groups, before }: { query: Query } & ReturnType<typeof readPage>) {
+function Results({ query, groups, before }: { query: Query } & Awaited<ReturnType<typeof readPage>>) {
   const desk = useDesk();
   const isFiltered = Object.values(query).some(Boolean);
   const nothing = query.reference
@@ -104,19 +107,19 @@ function Results({ query, groups, before }: { query: Query } & ReturnType<typeof
 }
 
 /** A wrong filter is explained under the fields, which keep what was chosen. */
-function resultsFor(desk: Desk, query: Query) {
+async function resultsFor(desk: Desk, query: Query) {
   try {
-    return { status: 200, results: <Results query={query} {...readPage(desk, query)} /> };
+    return { status: 200, results: <Results query={query} {...(await readPage(desk, query))} /> };
   } catch (error) {
     if (!(error instanceof OperatorError)) throw error;
     return { status: STATUS_BY_KIND[error.kind], results: <Refusal message={error.message} /> };
   }
 }
 
-function eventsPage(desk: Desk): Response {
+async function eventsPage(desk: Desk): Promise<Response> {
   const given = pick(EventQuery, desk.query);
   const query: Query = given.reference ? { reference: given.reference } : given;
-  const { status, results } = resultsFor(desk, query);
+  const { status, results } = await resultsFor(desk, query);
   const days = settingsOf(desk.operator.db).audit_retention_days;
   return consolePage(
     desk,

@@ -4,6 +4,7 @@ import { Form } from "../frame/forms";
 import { Badge, Row, Rows } from "../frame/parts";
 
 export const METADATA_SENT = "/health/metadata-sent";
+export const RESUME_PRUNING = "/health/resume-pruning";
 
 const BADGES = {
   ok: <Badge tone="good">OK</Badge>,
@@ -12,6 +13,15 @@ const BADGES = {
   error: <Badge tone="bad">Error</Badge>,
 };
 
+function Remedy({ fix }: { fix: Finding["action"] }) {
+  const button = (path: string, label: string) => (
+    <Form action={path} button={label} buttonStyle="small quiet" />
+  );
+  if (fix?.values?.metadata_sent) return button(METADATA_SENT, "This is done");
+  if (fix?.values?.resume_pruning) return button(RESUME_PRUNING, "Delete them when they are old");
+  return <FixControl fix={fix} />;
+}
+
 export const Findings = ({ findings }: { findings: Finding[] }) => (
   <Rows>
     {findings.map(({ level, off, message, advice, action }) => (
@@ -19,11 +29,7 @@ export const Findings = ({ findings }: { findings: Finding[] }) => (
         {advice && (
           <>
             <p>{advice}</p>
-            {action?.values?.metadata_sent ? (
-              <Form action={METADATA_SENT} button="This is done" buttonStyle="small quiet" />
-            ) : (
-              <FixControl fix={action} />
-            )}
+            <Remedy fix={action} />
           </>
         )}
       </Row>

@@ -1,3 +1,4 @@
+import { resumePruning } from "../../../operations/backups/daily";
 import { diagnose } from "../../../operations/health/doctor";
 import { confirmMetadataSent } from "../../../operations/health/handover";
 import { showStatus } from "../../../operations/health/status";
@@ -6,7 +7,7 @@ import { consolePage } from "../frame/layout";
 import { Card } from "../frame/parts";
 import type { Section } from "../frame/screen";
 import { alerts } from "./alerts";
-import { Findings, METADATA_SENT } from "./findings";
+import { Findings, METADATA_SENT, RESUME_PRUNING } from "./findings";
 import { StatusCards } from "./status";
 
 export { Findings };
@@ -56,6 +57,13 @@ export const health: Section = {
       summary: "Confirm that schools have the current metadata",
       formPage: healthPage,
       run: async (desk) => ({ to: linkTo(desk, "/health"), ...(await confirmMetadataSent(desk.operator)) }),
+    },
+    {
+      path: RESUME_PRUNING,
+      id: "consoleResumePruning",
+      summary: "Let daily backups from before a restore be deleted",
+      formPage: healthPage,
+      run: async (desk) => ({ to: linkTo(desk, "/health"), ...(await resumePruning(desk.operator)) }),
     },
     ...alerts.actions,
   ],

@@ -1,3 +1,4 @@
+import { intendedRefusal } from "../../../audit/events";
 import { listEvents } from "../../../operations/activity/events";
 import { setUpProgress } from "../../../operations/activity/progress";
 import { showActivity } from "../../../operations/activity/usage";
@@ -22,7 +23,8 @@ function overviewPage(desk: Desk): Response {
   const problems = quickFindings(operator)
     .filter(({ level }) => level !== "ok")
     .sort((a, b) => a.level.localeCompare(b.level));
-  const failures = groupRepeats(listEvents(operator, { kind: "failure" })).slice(0, SHOWN);
+  const faults = listEvents(operator, { kind: "failure" }).filter(({ code }) => !intendedRefusal(code));
+  const failures = groupRepeats(faults).slice(0, SHOWN);
   const isAdmin = desk.session.role === "admin";
   const eventsToday = (kind: string) => linkTo(desk, "/events", { kind, from: today?.day });
   const figures = [

@@ -3,7 +3,7 @@ import { keyPairsFor } from "../../../instance/key-store";
 import { settingsOf } from "../../../instance/settings";
 import { DAY, describeDuration, HOUR, MINUTE } from "../../../time";
 import { lastBackupAt } from "../../backups/backup";
-import { findBackupState } from "../../backups/store";
+import { backupKeyOf, findBackupState } from "../../backups/store";
 import { SET_BACKUP_DIR } from "../../instance/settings";
 import { alerting, type Issues, off, warning } from "../findings";
 
@@ -21,7 +21,8 @@ export function describeLastBackup(context: Context): string {
 
 export function describeBackups(context: Context): string {
   const { backup_dir } = settingsOf(context.db);
-  const daily = backup_dir ? `Daily backups go to ${backup_dir}.` : "Daily backups are off.";
+  const form = backupKeyOf(context.db) ? "encrypted" : "not encrypted";
+  const daily = backup_dir ? `Daily backups go to ${backup_dir}, ${form}.` : "Daily backups are off.";
   return `${daily} ${describeLastBackup(context)}`;
 }
 
@@ -32,6 +33,20 @@ function neglectIssue(context: Context): Issues[number] {
     `${describeBackups(context)} If the database is lost, apps will not recognise anyone.`,
     "Choose a folder for daily backups, on another disk if you can.",
     SET_BACKUP_DIR,
+  );
+}
+
+function inheritedIssue(folder: string, names: string[]): Issues[number] {
+  const which = names.length > 2 ? `${names.at(-1)} to ${names[0]}` : names.toReversed().join(" and ");
+  return (
+    names.length > 0 &&
+    warning(
+      `This server was restored from a backup, so it deletes none of the ${names.length} daily backup(s) that ` +
+        `the original made in ${folder}: ${which}.`,
+      "If it has taken the original's place, let it delete them when they are old. If it is a trial, stop it " +
+        "when you are done.",
+      { action: "check_health", values: { resume_pruning: true } },
+    )
   );
 }
 
@@ -53,5 +68,6 @@ export function backupIssue(context: Context): Issues[number] {
     `The daily backup is late. ${describeLastBackup(context)}`,
     "The server makes it while it runs. Check that it does.",
   );
-  return dailyAt !== null && context.clock() - dailyAt > DAILY_IS_LATE && alerting("backup", late, PATIENCE);
+  const isLate = dailyAt !== null && context.clock() - dailyAt > DAILY_IS_LATE;
+  return isLate ? alerting("backup", late, PATIENCE) : inheritedIssue(backup_dir, state.inherited ?? []);
 }

@@ -1,0 +1,72 @@
+import { type Command, Option } from "commander";
+import { backUp } from "../operations/backups/backup";
+import { makeBackupKey, removeBackupKey } from "../operations/backups/key";
+import { type Restored, restore } from "../operations/backups/restore";
+import { message, print } from "./output";
+import { dataDirOf, run } from "./run";
+
+/** A key file as age reads it, so that the output can be saved whole. */
+const describeKey = ({ identity, recipient }: { identity: string; recipient: string }) =>
+  [
+    "# Backups are encrypted from now on, and the server encrypts its earlier daily ones too.",
+    "# The key below is shown only this once. Without it, nobody can restore them.",
+    "# Keep it away from this machine, such as in a password manager.",
+    "# To restore: appproxy restore BACKUP --identity FILE_WITH_THIS_KEY",
+    `# public key: ${recipient}`,
+    identity,
+  ].join("\n");
+
+const describeBackup = ({ file, encrypted }: { file: string; encrypted: boolean }) =>
+  encrypted
+    ? `Wrote ${file}, encrypted. Only your backup key opens it.`
+    : `Wrote ${file}. It holds the keys and pupils' data, so keep it somewhere safe, or encrypt later ones: appproxy backup-key`;
+
+function describeRestore({ file, previous, compared, undone, closed, working }: Restored): string {
+  const list = (heading: string, lines: string[]) =>
+    lines.length > 0 && [heading, ...lines.map((line) => `  - ${line}`)].join("\n");
+  return [
+    `Restored ${file}.${previous ? ` The previous database is kept as ${previous}.` : ""}`,
+    list("This was done after the backup, and is now undone. Repeat what you still want:", undone),
+    list("These lost their way into the console after the backup, and stay shut out:", closed),
+    !compared &&
+      "There was no newer data to compare with, so console sessions, links and invitations were ended. " +
+        '"appproxy admin link" lets you in.',
+    list(
+      "Warning: these work until you remove them, even if you had removed them after the backup:",
+      working,
+    ),
+    "Sign-outs, blocks, revocations and erasures made after the backup must be made again.",
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+export function addBackupCommands(program: Command): void {
+  program
+    .command("backup <file>")
+    .description(
+      "copy everything to one file, encrypted if there is a backup key; safe while the server runs",
+    )
+    .action((file, _, command) => run(command, (operator) => backUp(operator, file), describeBackup));
+
+  program
+    .command("backup-key")
+    .description("encrypt backups from now on, in the age format; prints the key once")
+    .option("--replace", "make a new key; earlier backups still need the old one")
+    .addOption(new Option("--remove", "stop encrypting new backups").conflicts("replace"))
+    .action(({ replace = false, remove }, command) =>
+      remove
+        ? run(command, removeBackupKey, message)
+        : run(command, (operator) => makeBackupKey(operator, replace), describeKey),
+    );
+
+  program
+    .command("restore <file>")
+    .description("check a backup and make it the database; a -wal file beside it is read too")
+    .option("--identity <key-file>", 'the file with the key from "backup-key", or - for standard input')
+    .option("--force", "replace a database that is already there, keeping it under another name")
+    .action(async (backup, { force = false, identity }, command) => {
+      const options = { replace: force, keyFile: identity, now: Date.now() };
+      print(command, await restore(dataDirOf(command), backup, options), describeRestore);
+    });
+}

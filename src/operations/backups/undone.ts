@@ -1,0 +1,102 @@
+// What a restore undoes, and the one thing that it must not: the closing of a way into the console.
+import { countEverRecorded, findEvents } from "../../audit/store";
+import type { Context } from "../../context";
+import type { Db } from "../../db/database";
+import { hashKey } from "../../instance/key-store";
+import { isoTime } from "../../time";
+import { type Admin, allAdmins, deleteAdmin, findAdmin, saveAdmin } from "../admins/admin-store";
+import {
+  type Credential,
+  deleteCredential,
+  findCredential,
+  listCredentials,
+} from "../admins/credential-store";
+import { standingOf } from "../admins/standing";
+
+export interface Undone {
+  /** Whether the data that was replaced could be read, and was this server's and newer. */
+  compared: boolean;
+  /** What was done after the backup. */
+  undone: string[];
+  /** Ways into the console that the backup has, and that were closed after it. */
+  closed: string[];
+  /** Without newer data: those that may have been closed after it, and work. */
+  working: string[];
+}
+
+const SHORT_LIVED = ["session", "link", "invitation"] as const;
+/** Changes that leave nothing to do again. */
+const PASSING = /^(backup_|console_|admin_|passkey|test_|alert_|restored$|user_exported$|pruning_)/;
+const MOST_CHANGES = 200;
+
+const nameAdmin = ({ name, role, id }: Admin) => `The administrator ${name} (${role} ${id})`;
+
+const nameCredential = ({ kind, name, role, id }: Credential) =>
+  `The ${kind === "token" ? "API token" : "invitation to"} ${name} (${role} ${id})`;
+
+const lasting = (db: Db) => [...listCredentials(db, "token"), ...listCredentials(db, "invitation")];
+
+const latestEventAt = (db: Db): number => findEvents(db, { limit: 1 })[0]?.at ?? 0;
+
+/** Another server's data, or an older copy of this one's, cannot tell what happened after the backup. */
+export const isNewerCopy = (other: Db, backup: Db): boolean =>
+  hashKey(other, "subject") === hashKey(backup, "subject") &&
+  (countEverRecorded(other) >= countEverRecorded(backup) || latestEventAt(other) >= latestEventAt(backup));
+
+/** Inside a write. */
+export function closeConsole({ db }: Context): Undone {
+  for (const kind of SHORT_LIVED) {
+    for (const { id } of listCredentials(db, kind)) deleteCredential(db, kind, id);
+  }
+  const working = [...allAdmins(db).map(nameAdmin), ...lasting(db).map(nameCredential)];
+  return { compared: false, undone: [], closed: [], working };
+}
+
+function keepAdminsClosed(db: Db, newer: Db): string[] {
+  return allAdmins(db).flatMap((admin) => {
+    const later = findAdmin(newer, admin.id);
+    const isSameAccount = later?.person === admin.person && later.realm === admin.realm;
+    // The restore lifts a later block, and brings back a removed school, so neither would keep them out.
+    if (isSameAccount && (standingOf(newer, later) === "active" || standingOf(db, admin) !== "active")) {
+      // With the passkeys that they have now.
+      saveAdmin(db, later);
+      return [];
+    }
+    deleteAdmin(db, admin.id);
+    return nameAdmin(admin);
+  });
+}
+
+function keepCredentialsClosed(db: Db, newer: Db): string[] {
+  const isClosed = ({ secretHash, adminId }: Credential) =>
+    !findCredential(newer, secretHash) || (adminId !== null && !findAdmin(db, adminId));
+  const names = lasting(db).filter(isClosed).map(nameCredential);
+  for (const kind of [...SHORT_LIVED, "token"] as const) {
+    for (const { id } of listCredentials(db, kind).filter(isClosed)) deleteCredential(db, kind, id);
+  }
+  return names;
+}
+
+function changesSince(newer: Db, time: number): string[] {
+  const changes = findEvents(newer, { kind: "change", since: time + 1, limit: 100 * MOST_CHANGES })
+    .filter(({ code }) => !PASSING.test(code))
+    .map(({ at, detail }) => `${isoTime(at)} ${detail}`);
+  const more =
+    changes.length > MOST_CHANGES ? [`${changes.length - MOST_CHANGES} earlier changes, and:`] : [];
+  return [...more, ...changes.slice(0, MOST_CHANGES).reverse()];
+}
+
+/** Inside a write to the restored data. */
+export function compareWithNewer({ db }: Context, newer: Db): Undone {
+  const added = [
+    ...allAdmins(newer)
+      .filter(({ id }) => !findAdmin(db, id))
+      .map(nameAdmin),
+    ...lasting(newer)
+      .filter(({ secretHash }) => !findCredential(db, secretHash))
+      .map(nameCredential),
+  ];
+  const undone = [...added.map((name) => `${name} was added.`), ...changesSince(newer, latestEventAt(db))];
+  const closed = [...keepAdminsClosed(db, newer), ...keepCredentialsClosed(db, newer)];
+  return { compared: true, undone, closed, working: [] };
+}
