@@ -17,7 +17,7 @@ function scattered(items) {
 
 /** Copies the model's rows through the product's own store functions, each with its own person and secrets. */
 function copyGrant(db, model, count) {
-  const at = locatorOf(model.access_token);
+  const at = locatorOf(model.refresh_token);
   const grant = findGrant(db, at.grantId);
   const step = Math.ceil(count / MOST_IN_USE);
   const inUse = [];

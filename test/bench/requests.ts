@@ -6,8 +6,8 @@ import { quickSigner } from "./quick-signer";
 
 const pathOf = (url) => url.slice(url.indexOf("/", "http://".length));
 
-/** A function that gives an ID token's claims, if the server's 2048-bit key signed it for the app. */
-export async function idTokenReader(url, app) {
+/** A function that gives a JWT's claims, if the server's 2048-bit key signed it for that audience. */
+async function jwtReader(url, audience) {
   const { keys } = await (await fetch(`${url}/OIDC/jwks`)).json();
   const key = createPublicKey({ key: keys[0], format: "jwk" });
   check(key.asymmetricKeyDetails.modulusLength === 2048, "the size of the ID token key");
@@ -20,7 +20,7 @@ export async function idTokenReader(url, app) {
       Buffer.from(signature, "base64url"),
     );
     const claims = decodeJwt(token);
-    check(isSigned && claims.iss === url && claims.aud === app.id, "the ID token");
+    check(isSigned && claims.iss === url && claims.aud === audience, "the JWT");
     return claims;
   };
 }
@@ -32,7 +32,7 @@ export async function idTokenReader(url, app) {
 export async function signInWork(app, school, extras = {}) {
   const { url } = app.proxy;
   const site = { url, now: Date.now };
-  const readIdToken = await idTokenReader(url, app);
+  const readIdToken = await jwtReader(url, app.id);
   const finish = quickSigner(school.key);
   const subs = new Set();
 
@@ -71,9 +71,13 @@ export async function signInWork(app, school, extras = {}) {
   return { start, complete, signIn: async (connection) => complete(connection, await start(connection)) };
 }
 
-/** Requests that go round the grants, each of which is { sub, accessToken, refreshToken }. */
-export async function tokenWork(url, { app, backEnd, claims, grants }) {
-  const readIdToken = await idTokenReader(url, app);
+/**
+ * Requests that go round the grants, each of which is { sub, accessToken, refreshToken }. With an `audience`, a
+ * refresh must give a JWT access token for it.
+ */
+export async function tokenWork(url, { app, backEnd, claims, grants, audience }) {
+  const readIdToken = await jwtReader(url, app.id);
+  const readAccessToken = audience && (await jwtReader(url, audience));
   const basic = `authorization: Basic ${btoa(`${backEnd.id}:${backEnd.secret}`)}\r\n`;
   let turn = 0;
   const next = () => grants[turn++ % grants.length];
@@ -103,7 +107,10 @@ export async function tokenWork(url, { app, backEnd, claims, grants }) {
       grant.accessToken = answer.access_token;
       grant.refreshToken = answer.refresh_token;
       grant.isRefreshing = false;
-      return () => check(readIdToken(answer.id_token).sub === grant.sub, "whose token was refreshed");
+      return () => {
+        check(readIdToken(answer.id_token).sub === grant.sub, "whose token was refreshed");
+        if (audience) check(readAccessToken(answer.access_token).sub === grant.sub, "whose JWT it is");
+      };
     },
   };
 }

@@ -11,13 +11,14 @@ import { largeResponses } from "./sections/large-responses";
 import { manyGrants } from "./sections/many-grants";
 import { memoryGrowth, signIn } from "./sections/sign-in";
 import { start } from "./sections/start";
-import { tokens } from "./sections/tokens";
+import { jwtRefresh, tokens } from "./sections/tokens";
 import { stopAll } from "./servers";
 
 const SECTIONS = {
   "sign-in": signIn,
   groups: manyGroups,
   tokens,
+  jwt: jwtRefresh,
   start,
   feed,
   "many-grants": manyGrants,

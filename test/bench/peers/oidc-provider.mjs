@@ -1,11 +1,12 @@
-// oidc-provider, set to do what AppProxy does: opaque tokens, rotation, and an RS256 ID token on each refresh.
+// oidc-provider, set to do what AppProxy does: rotation, and an RS256 ID token on each refresh. Access tokens are
+// opaque, or RS256 JWTs if the settings name an audience.
 import { createPrivateKey, randomBytes } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import Provider from "oidc-provider";
 import MemoryAdapter from "oidc-provider/lib/adapters/memory_adapter.js";
 import LRU from "oidc-provider/lib/helpers/lru.js";
 
-const { app, backEnd, claims, ...settings } = JSON.parse(readFileSync(process.argv[2], "utf8"));
+const { app, backEnd, claims, audience, ...settings } = JSON.parse(readFileSync(process.argv[2], "utf8"));
 const DAY = 24 * 3600;
 const scope = "openid profile";
 
@@ -37,6 +38,11 @@ const provider = new Provider(settings.url, {
     devInteractions: { enabled: false },
     clientCredentials: { enabled: true },
     introspection: { enabled: true, allowedPolicy: (_, client) => client.clientId === backEnd.id },
+    resourceIndicators: {
+      enabled: Boolean(audience),
+      useGrantedResource: () => true,
+      getResourceServerInfo: () => ({ scope, audience, accessTokenFormat: "jwt" }),
+    },
   },
   rotateRefreshToken: true,
   ttl: { AccessToken: 3600, IdToken: 3600, RefreshToken: 14 * DAY, Grant: 30 * DAY },
@@ -52,12 +58,13 @@ async function newGrant() {
   const accountId = randomBytes(32).toString("base64url");
   const grant = new provider.Grant({ accountId, clientId: app.id });
   grant.addOIDCScope(scope);
+  if (audience) grant.addResourceScope(audience, scope);
   const client = await provider.Client.find(app.id);
   const fields = { accountId, client, scope, grantId: await grant.save(), gty: "authorization_code" };
   return {
     sub: accountId,
     accessToken: await new provider.AccessToken(fields).save(),
-    refreshToken: await new provider.RefreshToken(fields).save(),
+    refreshToken: await new provider.RefreshToken({ ...fields, resource: audience }).save(),
   };
 }
 

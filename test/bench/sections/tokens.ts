@@ -12,7 +12,7 @@ const GRANTS = 5000;
 
 export const ENDPOINTS = { userInfo: "UserInfo", introspection: "Introspection", refresh: "Refresh" };
 /** Times the peer's rate. Refresh is slower than the peer's, since Bun takes twice as long for an RSA signature. */
-const LEAST = { userInfo: 5, introspection: 5, refresh: 0.78 };
+const LEAST = { userInfo: 5, introspection: 5, refresh: 0.78, jwtRefresh: 0.6 };
 
 /** For each of the servers, each { server, work }, several rounds on one endpoint, after a warm-up. */
 export async function race(contestants, endpoint, rounds) {
@@ -32,11 +32,12 @@ export const serveGrants = async (setup) => ({
   work: await tokenWork(setup.proxy.url, setup),
 });
 
-async function startPeerLike({ app, backEnd, claims }) {
+async function startPeerLike({ app, backEnd, claims, audience }) {
   const grantsFile = scratchFile("", "grants.json");
   const clients = {
     app: { id: app.id, redirectUri: app.redirectUri },
     backEnd: { id: backEnd.id, secret: backEnd.secret },
+    audience,
   };
   const { url, serve } = await setUpOidcProvider({ ...clients, claims, grantCount: GRANTS, grantsFile });
   const server = await serve();
@@ -64,4 +65,14 @@ export async function tokens(school) {
     );
   }
   return rows;
+}
+
+export async function jwtRefresh(school) {
+  const audience = "https://api.example/";
+  const flags = ["--access-token-format", "jwt", "--audience", audience];
+  const setup = { ...(await setUpWithGrants(school, GRANTS, flags)), audience };
+  const [ours, theirs] = await race([await serveGrants(setup), await startPeerLike(setup)], "refresh", 11);
+  const [ourRate, theirRate] = middleRound("rate", ours, theirs);
+  const work = "Refresh with a JWT access token";
+  return [compared(work, "a second", ourRate, "oidc-provider", theirRate, atLeast(LEAST.jwtRefresh))];
 }
