@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { htmlResponse, styleSheet } from "../pages/document";
 import { PATHS } from "../paths";
-import { SERVED_APPS } from "./apps";
 import pagesStyle from "./pages.css" with { type: "text" };
+import { SERVED_APPS } from "./served-apps";
 
 const STYLE = styleSheet(pagesStyle);
 

@@ -13,7 +13,7 @@ import { certificateFiles, type TlsFiles } from "./https/files";
 import { Listener } from "./https/listener";
 import { startScheduler } from "./scheduler";
 import { createServices } from "./services";
-import type { ExampleClient } from "./swagger/introduction";
+import type { Playground } from "./swagger/playground";
 
 export interface ServerOptions {
   host: string;
@@ -22,8 +22,8 @@ export interface ServerOptions {
   acme?: AcmeOptions;
   /** Served beside the product's own routes. Only the demo has any. */
   extraRoutes?: AnyElysia;
-  /** Named in the API documentation. Only the demo has one. */
-  exampleClient?: ExampleClient;
+  /** Fills in the API documentation. Only the demo has one. */
+  playground?: Playground;
   /** Error pages also say what the operator is told. Only for the demo. */
   showsCauses?: boolean;
 }
@@ -76,10 +76,7 @@ export function startServer(context: Context, options: ServerOptions): RunningSe
       ),
     allowSlowAnswer: (request) => listener.allowSlowAnswer(originalOf(request)),
   });
-  const app = createApp(
-    Object.assign(services, { exampleClient: options.exampleClient }),
-    options.extraRoutes,
-  );
+  const app = createApp(Object.assign(services, { playground: options.playground }), options.extraRoutes);
 
   async function answer(received: Request): Promise<Response> {
     try {

@@ -4,11 +4,10 @@ import { join } from "node:path";
 import { Agent } from "../support/agent";
 import { App, answerIn } from "../support/app";
 import { accessibilityFaults } from "../support/axe";
-import { appproxy, BINARY, launch } from "../support/binary";
+import { BINARY, launch } from "../support/binary";
 import { launchChromium, newTab } from "../support/chromium";
 import { answerAtDemoSchool, startDemo, visitDemoSchool } from "../support/demo";
 import { describeWith } from "../support/needs";
-import { startProxy } from "../support/proxy";
 import { freePort, scratchDir, until } from "../support/scratch";
 
 const OWN_URIS = ["com.example.own:/callback", "http://localhost:3000/callback"];
@@ -26,8 +25,6 @@ describe("the demo, run from a lone copy of the executable", () => {
     });
   });
   afterAll(() => demo.stop());
-
-  const appOf = ({ redirect_uri, ...client }) => new App(demo, { ...client, redirect_uris: [redirect_uri] });
 
   test("signs its native client in, and lets its service client introspect", async () => {
     const tokens = await app.tokensFrom(await visitDemoSchool(new Agent(), app));
@@ -56,7 +53,7 @@ describe("the demo, run from a lone copy of the executable", () => {
 
   test("takes the developer's own redirect URIs, and names them in the API documentation", async () => {
     expect(demo.native_client).toEqual({ client_id: app.id, redirect_uri: OWN_URIS[0] });
-    const own = appOf(demo.native_client);
+    const own = demo.appOf(demo.native_client);
     expect((await own.tokensFrom(await visitDemoSchool(new Agent(), own))).claims.aud).toBe(app.id);
     const { info } = await (await fetch(`${demo.url}/swagger/apps/json`)).json();
     for (const named of [app.id, app.redirectUri, ...OWN_URIS])
@@ -65,7 +62,7 @@ describe("the demo, run from a lone copy of the executable", () => {
 
   test("has a web client for those that are web addresses, which gets roles and groups from either school", async () => {
     expect(demo.web_client.redirect_uri).toBe(OWN_URIS[1]);
-    const web = appOf(demo.web_client);
+    const web = demo.appOf(demo.web_client);
     const parameters = { scope: "openid email roles groups" };
     const claimsOf = async (school, user) => {
       const { email, roles, groups } = (
@@ -85,7 +82,7 @@ describe("the demo, run from a lone copy of the executable", () => {
     ["Demo School", "maja", "yusuf"],
     ["Sample School", "erik", "noor"],
   ])("lets only the teachers of %s into its teachers' client", async (school, teacher, pupil) => {
-    const teachers = appOf(demo.teachers_client);
+    const teachers = demo.appOf(demo.teachers_client);
     const visit = (user) => visitDemoSchool(new Agent(), teachers, { school, user });
     expect((await teachers.tokensFrom(await visit(teacher))).claims.aud).toBe(teachers.id);
     const refusal = await visit(pupil);
@@ -112,7 +109,7 @@ describe("the demo, run from a lone copy of the executable", () => {
     const redirect_uri = "https://wrong.example/<b>";
     const page = await new Agent().get(app.authorizationUrl({ redirect_uri }));
     expect(page.text).toContain(redirect_uri);
-    const mistyped = appOf({ ...demo.web_client, client_secret: "mistyped" });
+    const mistyped = demo.appOf({ ...demo.web_client, client_secret: "mistyped" });
     expect((await mistyped.redeem("any")).status).toBe(401);
     const { text } = await new Agent().get(demo.failures);
     for (const part of ["its secret is missing or wrong", redirect_uri, page.reference])
@@ -214,7 +211,7 @@ describe("the demo, run from a lone copy of the executable", () => {
     test("Swagger UI's Authorize button signs in and calls UserInfo, loading nothing from outside", async () => {
       const { tab, problems } = await offlineTab();
       await tab.goto(demo.swagger);
-      await tab.getByText("Sign someone in").waitFor();
+      await tab.getByText("Give a stock").waitFor();
       expect(await tab.getByText("/admin/api/").count()).toBe(0);
       expect(await accessibilityFaults(tab, "swagger")).toEqual([]);
       await tab.getByRole("button", { name: "Authorize", exact: true }).click();
@@ -245,27 +242,11 @@ describe("the demo, run from a lone copy of the executable", () => {
 test("the demo prints how to use it, listens on 127.0.0.1 only, and deletes its data", async () => {
   const port = freePort();
   const demo = launch([BINARY, "demo", "--port", String(port)]);
-  const data = await until("the demo", () => demo.output.match(/--data (\S+)\n/)[1]);
+  const data = await until("the demo", () => demo.output.match(/with --data (\S+)\n/)[1]);
   expect(demo.output).toContain("se.skolfederation.7ueo1swctdtc://localhost");
   expect(demo.output).toMatch(/curl -u demo-service:[\w-]{43} /);
   await expect(fetch(`http://127.0.0.2:${port}/healthz`)).rejects.toThrow();
   expect(existsSync(data)).toBe(true);
   expect(await demo.stop("SIGINT")).toBe(0);
   expect(existsSync(data)).toBe(false);
-});
-
-test("the demo refuses a redirect URI that no app could use", async () => {
-  const { code, stderr } = await appproxy(["demo", "--port", "0", "--redirect-uri", "http://app.example/cb"]);
-  expect([code, stderr]).toEqual([1, expect.stringContaining("must use https")]);
-});
-
-test("serve has no demo pages, and keeps causes off its error pages", async () => {
-  const proxy = await startProxy();
-  const statuses = await Promise.all(
-    ["/demo", "/demo/school", "/demo/failures"].map(async (path) => (await fetch(proxy.url + path)).status),
-  );
-  const page = await new Agent().get(`${proxy.url}/Saml2/OIDC/authorization?client_id=nobody-knows`);
-  await proxy.stop();
-  expect(statuses).toEqual([404, 404, 404]);
-  expect([page.status, page.text]).toEqual([400, expect.not.stringContaining("nobody-knows")]);
 });

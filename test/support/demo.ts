@@ -1,14 +1,23 @@
+import { App } from "./app";
 import { BINARY, launch } from "./binary";
 import { scratchDir, until } from "./scratch";
 
 /** `appproxy demo`, with what it prints as JSON. */
-export async function startDemo({ program = BINARY, flags = [], patience } = {}) {
-  const running = launch([program, "demo", "--port", "0", "--json", ...flags], { cwd: scratchDir() });
-  const details = await until("the demo", () => JSON.parse(running.output), patience).catch(async () => {
+export async function startDemo({ program = BINARY, flags = [], env, patience = 40_000 } = {}) {
+  const running = launch([program, "demo", "--port", "0", "--json", ...flags], {
+    cwd: scratchDir(),
+    env: { ...process.env, ...env },
+  });
+  const started = () => running.process.exitCode !== null || JSON.parse(running.output);
+  const details = await until("the demo", started, patience).catch(() => undefined);
+  if (!details?.issuer) {
     await running.stop();
     throw new Error(`The demo did not start: ${running.output}`);
-  });
-  return { ...details, url: details.issuer, stop: running.stop };
+  }
+  const demo = { ...details, url: details.issuer, stop: running.stop };
+  /** One of its printed clients, as an `App`. */
+  demo.appOf = ({ redirect_uri, ...client }) => new App(demo, { ...client, redirect_uris: [redirect_uri] });
+  return demo;
 }
 
 /** Takes a registered app through a demo school over plain HTTP, and gives the page that it ends on. */

@@ -48,7 +48,7 @@ describe("the OpenAPI document", () => {
         .filter((path) => !path.startsWith("/launch/"))
         .sort(),
     ).toEqual([...endpoints, "/.well-known/openid-configuration", "/Saml2/OIDC/token"].sort());
-    expect(info.description).toContain(`**Issuer:** \`${proxy.url}\``);
+    expect(info.description).toContain(`**issuer** \`${proxy.url}\``);
     expect(info.description).not.toMatch(/7ueo1swctdtc|\{\w+\}/);
   });
 

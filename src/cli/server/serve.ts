@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import { databaseFile, PATIENCE } from "../../db/database";
 import { OperatorError } from "../../errors";
+import { refuseDemoData } from "../../instance/demo-mark";
 import { peekSettings } from "../../instance/peek";
 import { SETTINGS, settingProblem, settingsOf } from "../../instance/settings";
 import { jsonLog, type Log } from "../../log";
@@ -59,6 +60,7 @@ async function serve(flags: ServeFlags, command: Command) {
   const log = jsonLog(Date.now);
   await setUpFromEnvironment(dataDirOf(command), flags, log);
   const db = openData(command, PATIENCE.request);
+  refuseDemoData(db);
   const { url } = settingsOf(db);
   const options = serverOptions(url, flags);
 

@@ -5,7 +5,10 @@ import type { SecurityScheme } from "../../http/documentation";
 import { SCOPE_DESCRIPTIONS } from "../../oidc/scopes";
 import { PATHS } from "../../paths";
 import type { Audience } from "./audiences";
-import { type ExampleClient, introduction } from "./introduction";
+import { type Fillable, filledIn } from "./filled-in";
+import { introduction } from "./introduction";
+import { SWAGGER_CLIENT_ID, swaggerRedirectUri } from "./page";
+import type { Playground } from "./playground";
 
 const TAGS = {
   "Signing in and out": "Addresses that your app opens in the system browser.",
@@ -18,7 +21,8 @@ const TAGS = {
   Server: "Health, metrics and this documentation.",
 };
 
-interface Operation {
+interface Operation extends Fillable {
+  operationId: string;
   tags: string[];
   security: Record<string, unknown>[];
 }
@@ -27,8 +31,8 @@ export type Paths = Record<string, Record<string, Operation>>;
 
 const APP_TAGS = ["Signing in and out", "Tokens", "Discovery"];
 
-const CONCERNS: Record<Audience, (operation: Operation) => boolean> = {
-  apps: ({ tags }) => tags.some((tag) => APP_TAGS.includes(tag)),
+const CONCERNS: Record<Audience, (operation: Operation, playground?: Playground) => boolean> = {
+  apps: ({ tags }, playground) => tags.some((tag) => APP_TAGS.includes(tag) || tag === playground?.tag.name),
   admin: ({ security }) => security.some((choice) => "adminToken" in choice),
   all: () => true,
 };
@@ -37,7 +41,8 @@ const securitySchemes = (issuer: string): Record<SecurityScheme, object> => ({
   signIn: {
     type: "oauth2",
     description:
-      "Sign in as a pupil or teacher, with PKCE. A native client has no secret: leave that field empty.",
+      "Sign in as a pupil or teacher, with PKCE. A native client has no secret: leave that field empty. " +
+      `It needs a client with the id \`${SWAGGER_CLIENT_ID}\` and the redirect URI \`${swaggerRedirectUri(issuer)}\`. The demo has one.`,
     flows: {
       authorizationCode: {
         authorizationUrl: issuer + PATHS.authorization,
@@ -74,24 +79,30 @@ export function openApiDocument(
   all: Paths,
   audience: Audience,
   issuer: string,
-  example?: ExampleClient,
+  playground?: Playground,
 ): object {
   const paths: Paths = {};
   for (const [path, methods] of Object.entries(all)) {
-    const kept = Object.entries(methods).filter(([, operation]) => CONCERNS[audience](operation));
+    const kept = Object.entries(methods)
+      .filter(([, operation]) => CONCERNS[audience](operation, playground))
+      .map(([method, operation]) => [method, filledIn(operation, playground?.values[operation.operationId])]);
     if (kept.length > 0) paths[path] = Object.fromEntries(kept);
   }
   const operations = Object.values(paths).flatMap((methods) => Object.values(methods));
   const used = new Set(
     operations.flatMap(({ tags, security }) => [...tags, ...security.flatMap(Object.keys)]),
   );
-  const usedOf = <T>(named: Record<string, T>) => Object.entries(named).filter(([name]) => used.has(name));
+  const schemes = Object.entries(securitySchemes(issuer)).filter(([name]) => used.has(name));
+  const tags = [
+    ...(playground ? [playground.tag] : []),
+    ...Object.entries(TAGS).map(([name, description]) => ({ name, description })),
+  ];
   return {
     openapi: "3.1.0",
-    info: { title: "AppProxy", version, description: introduction(audience, issuer, example) },
+    info: { title: "AppProxy", version, description: introduction(audience, issuer, playground) },
     servers: [{ url: issuer }],
-    tags: usedOf(TAGS).map(([name, description]) => ({ name, description })),
+    tags: tags.filter(({ name }) => used.has(name)),
     paths,
-    components: { securitySchemes: Object.fromEntries(usedOf(securitySchemes(issuer))) },
+    components: { securitySchemes: Object.fromEntries(schemes) },
   };
 }

@@ -5,6 +5,7 @@ import { Inline } from "../../pages/document";
 import { PATHS } from "../../paths";
 import adjustments from "./adjustments.css" with { type: "text" };
 import { AUDIENCE_NAMES, AUDIENCES, type Audience } from "./audiences";
+import type { Playground } from "./playground";
 
 export const SWAGGER_CLIENT_ID = "swagger-ui";
 
@@ -23,6 +24,7 @@ const ui = SwaggerUIBundle({
   oauth2RedirectUrl: redirect,
   deepLinking: true,
   plugins: [accessible],
+  requestInterceptor: window.requestInterceptor,
   validatorUrl: null,
   defaultModelsExpandDepth: -1,
 });
@@ -57,7 +59,7 @@ function page(head: ComponentChildren, body: ComponentChildren): Response {
   });
 }
 
-export function swaggerPage(issuer: string, audience: Audience): Response {
+export function swaggerPage(issuer: string, audience: Audience, playground?: Playground): Response {
   const base = issuer + PATHS.swagger;
   return page(
     <>
@@ -78,6 +80,7 @@ export function swaggerPage(issuer: string, audience: Audience): Response {
         data-redirect={swaggerRedirectUri(issuer)}
       />
       <script src={`${base}/swagger-ui-bundle.js`} />
+      {playground && <script src={playground.scriptUrl} />}
       <script dangerouslySetInnerHTML={{ __html: START.text }} />
     </>,
   );

@@ -16,8 +16,8 @@ import { settingsOf } from "../../instance/settings";
 import { PATHS } from "../../paths";
 import { AUDIENCE_NAMES, AUDIENCES, type Audience } from "./audiences";
 import type { Paths } from "./document";
-import type { ExampleClient } from "./introduction";
 import { redirectPage, swaggerPage } from "./page";
+import type { Playground } from "./playground";
 
 const FILES = [
   { id: "getSwaggerScript", name: "swagger-ui-bundle.js", file: bundle, type: "text/javascript" },
@@ -55,7 +55,7 @@ function audienceOf(request: Request): Audience {
 
 /** Swagger UI from inside the executable, so it works offline. */
 export function swaggerRoutes(
-  { db, exampleClient }: Context & { exampleClient?: ExampleClient },
+  { db, playground }: Context & { playground?: Playground },
   wholeApp: () => AnyElysia,
 ) {
   const issuer = () => settingsOf(db).url;
@@ -63,7 +63,7 @@ export function swaggerRoutes(
   async function document(audience: Audience) {
     const { openApiDocument, pathsOf } = await import("./document");
     paths ??= pathsOf(wholeApp());
-    return json(openApiDocument(await paths, audience, issuer(), exampleClient));
+    return json(openApiDocument(await paths, audience, issuer(), playground));
   }
   const page = mediaResponse("The page.", "text/html");
   const openApi = jsonResponse(
@@ -74,7 +74,7 @@ export function swaggerRoutes(
   const routes = new Elysia()
     .get(
       PATHS.swagger,
-      ({ request }) => swaggerPage(issuer(), audienceOf(request)),
+      ({ request }) => swaggerPage(issuer(), audienceOf(request), playground),
       doc("showSwagger", "Read this documentation", "Swagger UI.", page, CHOICE),
     )
     .get(

@@ -1,30 +1,34 @@
 // A demo app: a small web client that uses only the public endpoints, as any app would.
 import { Elysia } from "elysia";
-import { createRemoteJWKSet, jwtVerify } from "jose";
-import { messageOf } from "../errors";
-import { Cookies } from "../http/cookies";
-import { readForm, readQuery } from "../http/parameters";
-import { seeOther } from "../http/responses";
-import { PATHS } from "../paths";
-import { hashSecret, newSecret } from "../secrets";
-import { appendQuery } from "../urls";
-import { type AppState, appPage } from "./app-page";
-import { APP_SCOPES, type ServedApp } from "./apps";
+import { createRemoteJWKSet, customFetch, jwtVerify } from "jose";
+import { messageOf } from "../../errors";
+import { Cookies } from "../../http/cookies";
+import { readForm, readQuery } from "../../http/parameters";
+import { seeOther } from "../../http/responses";
+import { PATHS } from "../../paths";
+import { hashSecret, newSecret } from "../../secrets";
+import { appendQuery } from "../../urls";
+import { type Address, fetchOwn } from "../address";
+import { APP_SCOPES, type ServedApp } from "../served-apps";
+import type { Credentials } from "./clients";
+import { type AppState, appPage } from "./page";
 
-export interface Credentials {
-  client_id: string;
-  client_secret?: string;
-}
-
-export function appRoutes(url: string, served: ServedApp, app: Credentials, backEnd: Credentials) {
+export function appRoutes(address: Address, served: ServedApp, app: Credentials, backEnd: Credentials) {
+  const { url } = address;
   const home = url + served.path;
   const redirect_uri = `${home}/callback`;
-  const keys = createRemoteJWKSet(new URL(url + PATHS.jwks));
+  const keys = createRemoteJWKSet(new URL(url + PATHS.jwks), {
+    [customFetch]: () => fetchOwn(address, url + PATHS.jwks),
+  });
   const states = new Map<string, AppState>();
 
   async function post(path: string, { client_id, client_secret }: Credentials, form: Record<string, string>) {
     const headers = { authorization: `Basic ${btoa(`${client_id}:${client_secret}`)}` };
-    const response = await fetch(url + path, { method: "POST", headers, body: new URLSearchParams(form) });
+    const response = await fetchOwn(address, url + path, {
+      method: "POST",
+      headers,
+      body: new URLSearchParams(form),
+    });
     const answer = await response.json();
     if (!response.ok) throw new Error(`${answer.error}: ${answer.error_description}`);
     return answer;
@@ -37,7 +41,7 @@ export function appRoutes(url: string, served: ServedApp, app: Credentials, back
     const tokens = await post(PATHS.token, app, form);
     const payload = await verify(tokens.id_token);
     if (payload.nonce !== nonce) throw new Error("The ID token has the wrong nonce.");
-    const userInfo = await fetch(url + PATHS.userinfo, {
+    const userInfo = await fetchOwn(address, url + PATHS.userinfo, {
       headers: { authorization: `Bearer ${tokens.access_token}` },
     });
     return { tokens, idToken: payload, userInfo: await userInfo.json() };

@@ -1,24 +1,18 @@
 // The SAML that a demo school writes.
 import { signXml } from "@node-saml/node-saml/lib/xml";
-import { ATTRIBUTES, type AttributeName } from "../identity/attributes";
-import type { NewKey } from "../instance/key-generation";
-import { PATHS } from "../paths";
-import { BEARER, BINDINGS, NS, STATUS_PREFIX } from "../saml/names";
-import { newMessageId } from "../saml/requests";
-import { type Xml, xml } from "../saml/xml/template";
-import { isoTime, MINUTE } from "../time";
-import type { DemoPerson, DemoSchool } from "./schools";
+import { ATTRIBUTES, type AttributeName } from "../../identity/attributes";
+import { PATHS } from "../../paths";
+import { BEARER, BINDINGS, NS, STATUS_PREFIX } from "../../saml/names";
+import { newMessageId } from "../../saml/requests";
+import { type Xml, xml } from "../../saml/xml/template";
+import { isoTime, MINUTE } from "../../time";
+import { attributesOf, type Person } from "../people/person";
+import type { RunningSchool } from "./schools";
 
 const PASSWORD = "urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport";
 
-export interface RunningSchool extends DemoSchool {
-  /** The proxy's public URL, under which the school is served too. */
-  url: string;
-  key: NewKey;
-}
-
-export const schoolMetadata = ({ url, key, path, domain, name }: RunningSchool): string =>
-  xml`<EntityDescriptor xmlns="${NS.md}" entityID="${url}${path}">
+export const schoolMetadata = ({ entityId, url, key, path, domain, name }: RunningSchool): string =>
+  xml`<EntityDescriptor xmlns="${NS.md}" entityID="${entityId}">
   <IDPSSODescriptor protocolSupportEnumeration="${NS.samlp}">
     <Extensions>
       <Scope xmlns="${NS.shibmd}">${domain}</Scope>
@@ -44,7 +38,7 @@ function signedAnswer(
 ): string {
   const message = xml`<samlp:${name} xmlns:samlp="${NS.samlp}" xmlns="${NS.saml}" ID="${newMessageId()}" Version="2.0"
       IssueInstant="${isoTime(Date.now())}" Destination="${school.url}${path}" InResponseTo="${requestId}">
-    <Issuer>${school.url}${school.path}</Issuer>${content}</samlp:${name}>`;
+    <Issuer>${school.entityId}</Issuer>${content}</samlp:${name}>`;
   const signed = signXml(
     message.text,
     "/*",
@@ -58,15 +52,15 @@ const SUCCESS = xml`<samlp:Status><samlp:StatusCode Value="${STATUS_PREFIX}Succe
 
 const attributeValue = (value: string) => xml`<AttributeValue>${value}</AttributeValue>`;
 
-export function signedIn(school: RunningSchool, requestId: string, person: DemoPerson): string {
+export function signedIn(school: RunningSchool, requestId: string, person: Person, audience: string): string {
   const now = isoTime(Date.now());
   const until = isoTime(Date.now() + 5 * MINUTE);
-  const attributes = Object.entries(person.attributes).map(
+  const attributes = Object.entries(attributesOf(person, school.domain, school.organization)).map(
     ([name, values]) =>
       xml`<Attribute Name="${ATTRIBUTES[name as AttributeName][0]}">${values.map(attributeValue)}</Attribute>`,
   );
   const assertion = xml`<Assertion ID="${newMessageId()}" Version="2.0" IssueInstant="${now}">
-    <Issuer>${school.url}${school.path}</Issuer>
+    <Issuer>${school.entityId}</Issuer>
     <Subject>
       <NameID Format="urn:oasis:names:tc:SAML:2.0:nameid-format:transient">${newMessageId()}</NameID>
       <SubjectConfirmation Method="${BEARER}">
@@ -74,7 +68,7 @@ export function signedIn(school: RunningSchool, requestId: string, person: DemoP
       </SubjectConfirmation>
     </Subject>
     <Conditions NotBefore="${now}" NotOnOrAfter="${until}">
-      <AudienceRestriction><Audience>${school.url}${PATHS.metadata}</Audience></AudienceRestriction>
+      <AudienceRestriction><Audience>${audience}</Audience></AudienceRestriction>
     </Conditions>
     <AuthnStatement AuthnInstant="${now}">
       <AuthnContext><AuthnContextClassRef>${PASSWORD}</AuthnContextClassRef></AuthnContext>

@@ -1,14 +1,18 @@
 // A demo school: an IdP with no passwords and no session, which signs for whoever is chosen.
 import { Elysia } from "elysia";
-import { rawQuery, readForm, readQuery } from "../http/parameters";
-import { cardPage, HiddenFields, type Reader } from "../pages/card";
-import { deliver } from "../pages/hand-off";
-import { PATHS } from "../paths";
-import { receiveByRedirect } from "../saml/bindings";
-import { Rejection } from "../saml/rejection";
-import { attribute, parseMessage } from "../saml/xml/dom";
-import { DEMO_APP } from "./apps";
-import { declined, type RunningSchool, signedIn, signedOut } from "./school-messages";
+import { rawQuery, readForm, readQuery } from "../../http/parameters";
+import { cardPage, HiddenFields, type Reader } from "../../pages/card";
+import { deliver } from "../../pages/hand-off";
+import { PATHS } from "../../paths";
+import { receiveByRedirect } from "../../saml/bindings";
+import { Rejection } from "../../saml/rejection";
+import { attribute, parseMessage } from "../../saml/xml/dom";
+import { fullName } from "../people/person";
+import { DEMO_APP } from "../served-apps";
+import { declined, signedIn, signedOut } from "./messages";
+import type { RunningSchool } from "./schools";
+
+const MOST_BUTTONS = 100;
 
 function receive(request: Request) {
   const message = parseMessage(receiveByRedirect(rawQuery(request), "SAMLRequest").xml);
@@ -27,13 +31,15 @@ function loginPage(reader: Reader, school: RunningSchool, fields: Record<string,
       <p>This stands in for a school's own login page. The people are made up, and need no password.</p>
       <p class="muted">{school.sends}</p>
       <HiddenFields fields={fields} />
-      {school.people.map(({ user, name, about }) => (
-        <button type="submit" class="wide button" name="user" value={user}>
+      {school.people.slice(0, MOST_BUTTONS).map((person) => (
+        <button type="submit" class="wide button" name="user" value={person.user}>
           <span>
-            {name} <br /> <small>{about}</small>
+            <bdi>{fullName(person)}</bdi> <br />{" "}
+            <small>{person.about ? `${person.user}: ${person.about}` : person.user}</small>
           </span>
         </button>
       ))}
+      {school.people.length > MOST_BUTTONS && <p class="muted">To be one of the others, send login_hint.</p>}
       <button type="submit" class="wide quiet button" name="cancel" value="1">
         Cancel
       </button>
@@ -76,7 +82,7 @@ export function schoolRoutes(school: RunningSchool, { settings }: Pick<Reader, "
         const { user, requestId = "", relayState = "" } = Object.fromEntries(await readForm(request));
         const person = school.people.find((candidate) => candidate.user === user);
         const response = person
-          ? signedIn(school, requestId, person)
+          ? signedIn(school, requestId, person, settings.entity_id)
           : declined(school, requestId, "AuthnFailed");
         return answer(PATHS.acs, response, relayState);
       },

@@ -1,6 +1,6 @@
 import type { JWTPayload } from "jose";
-import type { ServedApp } from "./apps";
-import { demoPage } from "./frame";
+import { demoPage } from "../frame";
+import type { ServedApp } from "../served-apps";
 
 /** What a demo app remembers about one browser. */
 export interface AppState {
@@ -33,7 +33,7 @@ export function appPage(url: string, app: ServedApp, { signedIn, notice, error }
     url,
     app,
     <>
-      <h1>{signedIn ? `Hello, ${signedIn.userInfo.name}` : app.name}</h1>
+      <h1>{signedIn ? `Hello, ${signedIn.userInfo.name ?? "you"}` : app.name}</h1>
       <p>{app.about}</p>
       {notice && <p role="status">{notice}</p>}
       {error && <p role="alert">{error}</p>}
