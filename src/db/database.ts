@@ -1,13 +1,11 @@
 import { Database } from "bun:sqlite";
 import { accessSync, constants } from "node:fs";
 import { join, resolve } from "node:path";
-import type { BunSQLiteDatabase } from "drizzle-orm/bun-sqlite";
+import { type BunSQLiteDatabase, drizzle } from "drizzle-orm/bun-sqlite";
 import { messageOf, OperatorError } from "../errors";
 import { SECOND } from "../time";
 import { removeAbandonedDrafts } from "./drafts";
 import { checkFormat, MIGRATIONS, migrate } from "./migrations";
-import { createOrm } from "./orm";
-import { SharedReads } from "./shared-reads";
 import { isBusy, WriteQueue } from "./write-queue";
 
 export const databaseFile = (dataDir: string): string => join(resolve(dataDir), "appproxy.db");
@@ -18,7 +16,6 @@ export const PATIENCE = { request: 3 * SECOND, command: 30 * SECOND };
 export class Db {
   readonly orm: BunSQLiteDatabase;
   private readonly writes: WriteQueue;
-  private readonly reads: SharedReads;
   private readonly memory = new Map<unknown, unknown>();
   private readonly dataVersion;
   private rememberedVersion: unknown;
@@ -28,10 +25,9 @@ export class Db {
     readonly sqlite: Database,
     patience: number,
   ) {
-    this.orm = createOrm(sqlite);
+    this.orm = drizzle(sqlite, { casing: "snake_case" });
     // The process that held the lock may have changed what is remembered here.
     this.writes = new WriteQueue(sqlite, patience, () => this.noticeOutsideChanges());
-    this.reads = new SharedReads(sqlite, () => this.noticeOutsideChanges());
     this.dataVersion = sqlite.prepare("PRAGMA data_version");
   }
 
@@ -75,12 +71,7 @@ export class Db {
     this.writes.afterCommit(effect);
   }
 
-  /** Await it before each request. It notices outside changes, once for all requests that arrive together. */
-  beginReading(): Promise<void> {
-    return this.reads.join();
-  }
-
-  /** Forgets what is remembered if another process has written. Call it before each task. */
+  /** Forgets what is remembered if another process has written. Call it before each request and task. */
   noticeOutsideChanges(): void {
     const version = this.dataVersion.values()[0]?.[0];
     if (version !== this.rememberedVersion) this.memory.clear();

@@ -80,7 +80,7 @@ export function startServer(context: Context, options: ServerOptions): RunningSe
 
   async function answer(received: Request): Promise<Response> {
     try {
-      await db.beginReading();
+      db.noticeOutsideChanges();
       const { basePath, isHttps } = publicAddress(db);
       const request = withoutBasePath(received, basePath);
       if (request !== received) originals.set(request, received);
