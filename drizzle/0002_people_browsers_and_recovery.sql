@@ -27,6 +27,7 @@ ALTER TABLE `idp_settings` ADD `sent_names` text;--> statement-breakpoint
 ALTER TABLE `clients` ADD `access_token_format` text DEFAULT 'opaque' NOT NULL;--> statement-breakpoint
 ALTER TABLE `clients` ADD `audience` text;--> statement-breakpoint
 ALTER TABLE `clients` ADD `preset` text;--> statement-breakpoint
+ALTER TABLE `admins` ADD `passkeys` text DEFAULT '[]' NOT NULL;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `recipient` text;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `key_set_at` integer;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `series` text;--> statement-breakpoint

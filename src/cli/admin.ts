@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { closeConsole, createAdminLink } from "../operations/admins/access";
 import {
   type AdminView,
+  describePasskeys,
   type Invitation,
   inviteAdmin,
   listAdmins,
@@ -39,15 +40,11 @@ const describeAdmins = (admins: AdminView[]) =>
   admins.length === 0
     ? "No administrators. To invite one: appproxy admin invite --name NAME --role admin"
     : table([
-        ["ID", "NAME", "ROLE", "STATUS", "SCHOOL", "LAST SIGNED IN"],
-        ...admins.map(({ id, name, role, status, school, signed_in_at }) => [
-          id,
-          name,
-          role,
-          status,
-          school,
-          signed_in_at,
-        ]),
+        ["ID", "NAME", "ROLE", "STATUS", "SCHOOL", "LAST SIGNED IN", "PASSKEYS"],
+        ...admins.map((admin) => {
+          const { id, name, role, status, school, signed_in_at } = admin;
+          return [id, name, role, status, school, signed_in_at, signed_in_at && describePasskeys(admin)];
+        }),
       ]);
 
 const ROLES = Object.entries(ROLE_POWERS)
@@ -73,6 +70,10 @@ export function addAdminCommands(program: Command): void {
     )
     .requiredOption("--name <text>", "what the audit trail will call them")
     .requiredOption("--role <role>", `required: ${ROLES}`)
+    .addHelpText(
+      "after",
+      "\nTo replace an administrator's lost passkey, invite them again with the same name and role.",
+    )
     .action(({ name, role }, command) =>
       run(command, (operator) => inviteAdmin(operator, { name, role }), describeInvitation),
     );

@@ -1,8 +1,7 @@
-import "reflect-metadata";
 import { KeyObject } from "node:crypto";
-import { X509CertificateGenerator } from "@peculiar/x509";
 import { calculateJwkThumbprint } from "jose";
 import { DAY } from "../time";
+import { withX509 } from "./x509";
 
 export interface NewKey {
   id: string;
@@ -33,6 +32,7 @@ export const generateOidcKey = async (now: number): Promise<NewKey> => (await ge
 /** Longer than the OIDC key, because schools and federations keep a SAML key for years. */
 export async function generateSamlKey(commonName: string, now: number, bits = 3072): Promise<NewKey> {
   const { pair, key } = await generateRsa(bits, now);
+  const { X509CertificateGenerator } = await withX509(() => import("@peculiar/x509"));
   const certificate = await X509CertificateGenerator.createSelfSigned({
     name: [{ CN: [commonName.slice(0, 64)] }],
     notBefore: new Date(now - DAY),

@@ -161,19 +161,6 @@ export async function collectConsoleSignIn(visit: SignInVisit): Promise<ConsoleS
     : { note, shownAs, verdict: "present", account };
 }
 
-const WHY_UNPROVEN: Record<Unproven, string> = {
-  earlier_sign_in: "answered from an earlier sign-in",
-  too_quick: "answered faster than anyone types, or to a tab that was left open",
-};
-
-export const notPresent = (because: Unproven): Problem =>
-  new Problem(
-    "not_authenticated",
-    `An administrator must type their password (ForceAuthn), but the IdP ${WHY_UNPROVEN[because]}. ` +
-      "Make the IdP honour ForceAuthn, or have them sign out there first.",
-    { code: "saml_authentication" },
-  );
-
 export async function admittedToConsole(visit: Visit, account: Someone): Promise<void> {
   await visit.services.db.write(() => takeBrowser(visit, lookAround(visit), account));
 }

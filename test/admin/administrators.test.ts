@@ -83,6 +83,33 @@ describe("administrators", () => {
     );
   });
 
+  test("at an IP address, where there are no passkeys, an invitation needs the password and stays open", async () => {
+    const { url } = await invite("Remembered");
+    const page = await arrive("remembered", { url, response: { authnInstant: Date.now() - HOUR } });
+    expect(page).toMatchObject({
+      status: 403,
+      isIn: false,
+      text: expect.stringContaining("Sign out at the school"),
+    });
+    expect((await listed("Remembered")).status).toBe("invited");
+  });
+
+  test("a quick answer about the one who left needs a Yes, and is refused at a school whose quick answers are doubted", async () => {
+    const { agent, submit } = await addAdministrator(proxy, school, "snabb", "admin");
+    await submit("/sign-out");
+    const { title, form, isIn: isInUnasked } = await arrive("snabb", { agent });
+    expect([title, isInUnasked]).toEqual(["Is this you?", false]);
+    await agent.post(form.action, form.fields);
+    expect(await isIn(agent)).toBe(true);
+    await (await consoleOf(proxy, agent)).submit("/sign-out");
+    expect((await agent.post(form.action, form.fields)).status).toBe(403);
+
+    await proxy.json("idp", "update", school.entityId, "--doubt-quick-answers");
+    const doubted = await arrive("snabb", { agent });
+    await proxy.json("idp", "update", school.entityId, "--no-doubt-quick-answers");
+    expect(doubted).toMatchObject({ status: 403, isIn: false });
+  });
+
   test("the way back from the school works once, in the browser that started, and never for an app's sign-in", async () => {
     await addAdministrator(proxy, school, "bo", "admin");
     const agent = new Agent();

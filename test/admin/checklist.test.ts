@@ -22,7 +22,7 @@ describe("the checklist, for an operator who has no app", () => {
   test("is not finished by a sign-in that fails", async () => {
     expect((await practise({ audience: "urn:other" })).status).toBe(400);
     expect((await open("/practice?code=made-up")).text).toContain("No sign-in reached the app");
-    expect((await open("")).text).toContain("Get started");
+    expect((await open("")).text).toMatch(/Get started.*appproxy backup-key/);
   });
 
   test("is finished by a practice app, through which nobody gets a token", async () => {
@@ -42,8 +42,9 @@ describe("the checklist, for an operator who has no app", () => {
   test("and each next step goes away when it is done", async () => {
     await proxy.addWebApp();
     await submit("/admins", { name: "Me", role: "admin" });
+    await proxy.json("backup-key");
     const { text } = await open("");
     expect(text).toContain("Next steps Set up alerts");
-    expect(text).not.toMatch(/Register a real app|Invite yourself/);
+    expect(text).not.toMatch(/Register a real app|Invite yourself|backup-key/);
   });
 });

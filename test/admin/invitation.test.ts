@@ -48,6 +48,8 @@ describeWith(["chromium", "simplesamlphp"], "an invited teacher, in Chromium", (
     await heading(teacher, "You were not let in");
 
     await teacher.goto(app.authorizationUrl({ prompt: "login" }));
+    // Nobody types faster, so a quicker answer about the one who was just refused is doubted.
+    await Bun.sleep(2000);
     await logIn(teacher, "elev");
     await teacher.waitForURL(`${landing.url}?code=*`);
     expect((await teacher.goto(`${proxy.url}/admin`)).status()).toBe(401);

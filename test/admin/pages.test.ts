@@ -113,6 +113,7 @@ describeWith(["chromium", "xmlsec1"], "every page of the console", () => {
   test.each([
     ["new-native-app", "/apps/new?type=native"],
     ["new-entra-school", "/schools/new?product=entra"],
+    ...["federation", "limits", "backups", "keys"].map((id) => [`settings-${id}`, `/settings?tab=${id}`]),
     ["not-found", "/app?id=%3Ci%20id%3Dinjected%3E"],
   ])("%s", async (name, path) => {
     await open(path);

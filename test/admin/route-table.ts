@@ -67,6 +67,7 @@ export const ROUTES = {
   "POST /admin/schools/new": "admin",
   "GET /admin/settings": "admin",
   "POST /admin/settings": "admin",
+  "POST /admin/proof": "anyone",
   "POST /admin/sign-in": "anyone",
   "POST /admin/sign-out": "helpdesk",
   "GET /admin/signed-in": "anyone",

@@ -26,7 +26,8 @@ export const ADMINS = [
     path: "/admins",
     id: "inviteAdmin",
     summary: "Invite an administrator",
-    description: "Send them the `url`. It works once, for 7 days.",
+    description:
+      "Send them the `url`. It works once, for 7 days. An administrator who accepts one with their own name and role replaces their passkeys.",
     body: NewAdmin,
     result: Invitation,
     status: 201,

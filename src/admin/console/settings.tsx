@@ -1,45 +1,20 @@
+import { t } from "elysia";
 import { text } from "../../http/documentation";
 import { SETTINGS, type SettingKey } from "../../instance/settings";
 import { describeBackups } from "../../operations/health/checks/backups";
 import { type KeyView, listKeys, rotateKeys } from "../../operations/instance/keys";
 import { changeSettings, showSettings } from "../../operations/instance/settings";
-import { chosen, type Desk, linkTo } from "./frame/desk";
+import { chosen, chosenTab, type Desk, linkTo } from "./frame/desk";
 import { Form, Guarded, SelectField, TextField } from "./frame/forms";
 import { consolePage, useDesk } from "./frame/layout";
-import { Badge, Card, Facts, Row, Rows, Time } from "./frame/parts";
+import { Badge, Card, CopyField, Facts, Row, Rows, Time } from "./frame/parts";
 import { type Section, which } from "./frame/screen";
+import { SETTING_TABS } from "./frame/setting-tabs";
+import { TAB_QUERY, Tabs } from "./frame/tabs";
 
-/** The address and the entity ID are left to the command line: a slip in either would lock everyone out. */
-const GROUPS: Record<string, Partial<Record<SettingKey, string>>> = {
-  "The service": {
-    name: "Name",
-    name_en: "Name in English",
-    contact: "Technical contact",
-    support_contact: "Support contact",
-    privacy_url: "Privacy statement",
-    language: "Default language",
-  },
-  "For the federation": {
-    description: "Description in Swedish",
-    description_en: "Description in English",
-    organization: "Organisation",
-    organization_en: "Organisation in English",
-    organization_url: "Organisation's web site",
-    discovery_url: "Discovery service",
-  },
-  "Times and limits": {
-    session_hours: "Session, in hours",
-    access_token_minutes: "Tokens, in minutes",
-    audit_retention_days: "Events, in days",
-    backup_days: "Daily backups, in days",
-    sign_ins_per_minute: "Sign-ins per minute",
-    trusted_proxies: "Trusted proxies",
-  },
-};
+const EDITABLE = Object.values(SETTING_TABS).flatMap((fields) => Object.keys(fields) as SettingKey[]);
 
-const EDITABLE = Object.values(GROUPS).flatMap((group) => Object.keys(group) as SettingKey[]);
-
-function SettingsForm() {
+function SettingsForm({ tab }: { tab: keyof typeof SETTING_TABS }) {
   const values = showSettings(useDesk().operator);
   const field = ([key, label]: [string, string]) => {
     const value = values[key as SettingKey];
@@ -48,14 +23,11 @@ function SettingsForm() {
     return <TextField {...common} numeric={typeof value === "number"} />;
   };
   return (
-    <Form action="/settings" button="Save">
-      {Object.entries(GROUPS).map(([legend, group]) => (
-        <fieldset class="columns">
-          <legend>{legend}</legend>
-          {Object.entries(group).map(field)}
-        </fieldset>
-      ))}
-    </Form>
+    <div class="card">
+      <Form action="/settings" button="Save">
+        <div class="columns">{Object.entries(SETTING_TABS[tab]).map(field)}</div>
+      </Form>
+    </div>
   );
 }
 
@@ -106,40 +78,54 @@ function Keys() {
   );
 }
 
-function Backups() {
-  const { operator } = useDesk();
-  return (
-    <Card title="Backups" lead={describeBackups(operator)}>
-      <p class="hint">
-        A backup holds the keys and pupils' data, so its folder can only be chosen on the server:{" "}
-        <code>appproxy config set backup_dir FOLDER</code>
+const Backups = () => (
+  <>
+    <Card title="Backups" lead={describeBackups(useDesk().operator)}>
+      <p>
+        A backup holds the keys and pupils' data, so its folder and its key can only be chosen on the server.
       </p>
+      <CopyField label="Choose the folder" value="appproxy config set backup_dir FOLDER" />
+      <CopyField label="Encrypt backups" value="appproxy backup-key" />
     </Card>
-  );
-}
+    <SettingsForm tab="backups" />
+  </>
+);
 
-function settingsPage(desk: Desk): Response {
-  const { url, entity_id } = showSettings(desk.operator);
-  return consolePage(
-    desk,
-    { section: "Settings", title: "Settings", lead: "Changes take effect at once." },
+function Service() {
+  const { url, entity_id } = showSettings(useDesk().operator);
+  return (
     <>
+      <SettingsForm tab="service" />
       <Card
         title="Addresses"
         lead="Apps and schools have copies of these, so they are changed only with appproxy config set."
       >
         <Facts facts={{ "Public address": <code>{url}</code>, "Entity ID": <code>{entity_id}</code> }} />
       </Card>
-      <div class="card">
-        <SettingsForm />
-      </div>
-      <Backups />
-      <Keys />
-    </>,
+    </>
   );
 }
 
-const back = (desk: Desk, { message }: { message: string }) => ({ to: linkTo(desk, "/settings"), message });
+const settingsPage = (desk: Desk): Response =>
+  consolePage(
+    desk,
+    { section: "Settings", title: "Settings", lead: "Changes take effect at once." },
+    <Tabs
+      path="/settings"
+      tabs={[
+        { id: "service", label: "Service", content: () => <Service /> },
+        { id: "federation", label: "Federation", content: () => <SettingsForm tab="federation" /> },
+        { id: "limits", label: "Limits", content: () => <SettingsForm tab="limits" /> },
+        { id: "backups", label: "Backups", content: () => <Backups /> },
+        { id: "keys", label: "Keys", content: () => <Keys /> },
+      ]}
+    />,
+  );
+
+const back = (desk: Desk, { message }: { message: string }) => ({
+  to: linkTo(desk, "/settings", { tab: chosenTab(desk) }),
+  message,
+});
 
 export const settings: Section = {
   screens: [
@@ -147,6 +133,7 @@ export const settings: Section = {
       path: "/settings",
       id: "consoleSettings",
       summary: "See settings and keys",
+      query: TAB_QUERY,
       render: settingsPage,
     },
   ],
@@ -155,6 +142,7 @@ export const settings: Section = {
       path: "/settings",
       id: "consoleChangeSettings",
       summary: "Change settings",
+      query: TAB_QUERY,
       fields: Object.fromEntries(EDITABLE.map((key) => [key, text(SETTINGS[key].help)])),
       formPage: settingsPage,
       async run(desk, posted) {
@@ -167,7 +155,7 @@ export const settings: Section = {
       path: "/keys/rotate",
       id: "consoleRotateKeys",
       summary: "Replace a key",
-      query: which("key: `oidc` or `saml`"),
+      query: t.Composite([which("key: `oidc` or `saml`"), TAB_QUERY]),
       formPage: settingsPage,
       run: async (desk) =>
         back(desk, await rotateKeys(desk.operator, chosen(desk) === "saml" ? "saml" : "oidc")),

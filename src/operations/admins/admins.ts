@@ -9,6 +9,7 @@ import { type Operator, recordChange } from "../operator";
 import { type Admin, allAdmins, deleteAdmin, findAdmin } from "./admin-store";
 import { type Credential, deleteCredential, deleteCredentialsOf, listCredentials } from "./credential-store";
 import { type Caller, createCredential, readHolder } from "./credentials";
+import { isUsable } from "./passkeys";
 import type * as schemas from "./schemas";
 import { schoolInRealm, standingOf } from "./standing";
 
@@ -32,6 +33,12 @@ function adminView(context: Context, admin: Admin): AdminView {
     created_at: isoTime(createdAt),
     expires_at: null,
     signed_in_at: isoTime(signedInAt),
+    passkeys: admin.passkeys.map((passkey) => ({
+      host: passkey.host,
+      usable: isUsable(context.db, passkey),
+      created_at: isoTime(passkey.createdAt),
+      used_at: isoTimeOrNull(passkey.usedAt),
+    })),
   };
 }
 
@@ -46,7 +53,14 @@ const invitationView = (context: Context, invitation: Credential): AdminView => 
   created_at: isoTime(invitation.createdAt),
   expires_at: isoTimeOrNull(invitation.expiresAt),
   signed_in_at: null,
+  passkeys: [],
 });
+
+export function describePasskeys({ passkeys }: AdminView): string {
+  const count = passkeys.filter(({ usable }) => usable).length;
+  if (count > 0) return count === 1 ? "1 passkey" : `${count} passkeys`;
+  return passkeys.length > 0 ? "passkey for an old address" : "no passkey";
+}
 
 /** Administrators, then invitations that are still open. */
 export const listAdmins = (context: Context): AdminView[] => [

@@ -1,6 +1,6 @@
 import { t } from "elysia";
 import { optionalText, text } from "../../http/documentation";
-import { nullable, oneOf, strict, time } from "../../http/schema";
+import { flag, nullable, oneOf, strict, time } from "../../http/schema";
 import { ADMIN_ROLES, ROLE_POWERS } from "./roles";
 
 const role = oneOf(ADMIN_ROLES, ADMIN_ROLES.map((name) => `\`${name}\` ${ROLE_POWERS[name]}.`).join(" "));
@@ -37,6 +37,17 @@ export const AdminView = t.Object({
   created_at: time("When they were invited, or when they accepted."),
   expires_at: nullable(time("When the invitation ends.")),
   signed_in_at: nullable(time("When they last signed in.")),
+  passkeys: t.Array(
+    t.Object({
+      host: text("The host name that it was made for.", "login.school.example"),
+      usable: flag(
+        "False if the public address has another host name now. A new invitation then replaces it.",
+      ),
+      created_at: time("When it was made."),
+      used_at: nullable(time("When it last opened the console.")),
+    }),
+    { description: "Whoever has one uses it at every sign-in, together with the school account." },
+  ),
 });
 
 export const Invitation = t.Object({

@@ -1,5 +1,6 @@
+import { sql } from "drizzle-orm";
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { list } from "../../db/columns";
+import { json, list } from "../../db/columns";
 import { ADMIN_ROLES } from "./roles";
 
 export const adminCredentials = sqliteTable("admin_credentials", {
@@ -14,6 +15,18 @@ export const adminCredentials = sqliteTable("admin_credentials", {
   expiresAt: integer(),
 });
 
+export interface Passkey {
+  id: string;
+  /** COSE, in base64url. */
+  publicKey: string;
+  counter: number;
+  transports: string[];
+  /** The public address's host when it was made. It works at no other. */
+  host: string;
+  createdAt: number;
+  usedAt: number | null;
+}
+
 /** Those who have accepted an invitation. The name is the invitation's: nothing that the school sent is kept. */
 export const admins = sqliteTable("admins", {
   id: text().primaryKey(),
@@ -24,6 +37,7 @@ export const admins = sqliteTable("admins", {
   person: text().notNull().unique(),
   /** Only to find them by. They are let in by `person`. */
   aliases: list(),
+  passkeys: json<Passkey[]>().notNull().default(sql`'[]'`),
   invitedBy: text(),
   createdAt: integer().notNull(),
   signedInAt: integer().notNull(),

@@ -16,7 +16,7 @@ import { type Operator, recordChange } from "../operator";
 
 /** What else must change, for the settings that others have copied. */
 export const CONSEQUENCES: Partial<Record<SettingKey, string>> = {
-  url: "Apps must be given the new issuer, and schools or the federation the new metadata.",
+  url: "Apps must be given the new issuer, and schools or the federation the new metadata. If the host name is new, administrators with a passkey need a new invitation.",
   entity_id: "Schools or the federation must be given the new metadata.",
 };
 

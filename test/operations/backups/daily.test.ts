@@ -176,7 +176,9 @@ test("only the command line sets the folder, and only to one that can be used", 
   }
   expect((await api("GET", "/settings")).body.backup_dir).toBe("");
 
-  expect((await desk.submit("/settings", { backup_days: "30" })).text).toContain("Daily backups are off");
+  expect((await desk.submit("/settings?tab=backups", { backup_days: "30" })).text).toContain(
+    "Daily backups are off",
+  );
   expect((await api("GET", "/settings")).body.backup_days).toBe(30);
 });
 

@@ -1,4 +1,10 @@
-import { type AdminView, inviteAdmin, listAdmins, removeAdmin } from "../../../operations/admins/admins";
+import {
+  type AdminView,
+  describePasskeys,
+  inviteAdmin,
+  listAdmins,
+  removeAdmin,
+} from "../../../operations/admins/admins";
 import { LIVES } from "../../../operations/admins/credentials";
 import { ROLE_POWERS } from "../../../operations/admins/roles";
 import { NewAdmin, NewAdminToken } from "../../../operations/admins/schemas";
@@ -25,19 +31,37 @@ const STATUSES = {
 function Administrator({ admin }: { admin: AdminView }) {
   const { id, name, role, status, school, invited_by, expires_at, signed_in_at } = admin;
   const isSelf = useDesk().operator.adminId === id;
+  const isStranded = admin.passkeys.length > 0 && !admin.passkeys.some(({ usable }) => usable);
   return (
     <Row
       title={
         <>
-          {name} {isSelf && "(you)"} <Badge tone="neutral">{ROLES[role].label}</Badge> {STATUSES[status]}
+          {name} {isSelf && "(you)"} <Badge tone="neutral">{ROLES[role].label}</Badge> {STATUSES[status]}{" "}
+          {isStranded && <Badge tone="bad">Needs a new invitation</Badge>}
         </>
       }
       aside={
-        expires_at && <Form action="/admins/remove" about={id} button="Withdraw" buttonStyle="small quiet" />
+        expires_at ? (
+          <Form action="/admins/remove" about={id} button="Withdraw" buttonStyle="small quiet" />
+        ) : (
+          <Form
+            action="/admins"
+            button={admin.passkeys.length > 0 ? "Replace passkey" : "Invite again"}
+            buttonStyle="small quiet"
+          >
+            <input type="hidden" name="name" value={name} />
+            <input type="hidden" name="role" value={role} />
+          </Form>
+        )
       }
     >
       {expires_at && ["The link works until ", <Time value={expires_at} />]}
-      {signed_in_at && [school, " · last signed in ", <Time value={signed_in_at} />]}
+      {signed_in_at && [
+        school,
+        " · last signed in ",
+        <Time value={signed_in_at} />,
+        ` · ${describePasskeys(admin)}`,
+      ]}
       {invited_by && ` · invited by ${invited_by}`}
       {signed_in_at && (
         <Guarded
@@ -128,9 +152,12 @@ export const admins: Section = {
       formPage: adminsPage,
       async run(desk, posted) {
         const invited = { name: posted.text("name") ?? "", role: posted.text("role") ?? "" };
+        const isKnown = listAdmins(desk.operator).some(
+          ({ name, passkeys }) => name === invited.name && passkeys.length > 0,
+        );
         const { name, url } = await inviteAdmin(desk.operator, invited);
         return back(desk, {
-          message: `Send this link only to ${name}. Whoever first signs in with it within ${describeDuration(LIVES.invitation)} gets the role.`,
+          message: `Send this link only to ${name}. Whoever first signs in with it within ${describeDuration(LIVES.invitation)} gets the role.${isKnown ? ` When ${name} does, their earlier passkeys stop working.` : ""}`,
           secret: { label: "Invitation", value: url },
         });
       },

@@ -1,6 +1,12 @@
 import { t } from "elysia";
 import { errorPages } from "../../../browser/step";
-import { pageResponse, type RouteDoc, redirectResponse, text } from "../../../http/documentation";
+import {
+  optionalText,
+  pageResponse,
+  type RouteDoc,
+  redirectResponse,
+  text,
+} from "../../../http/documentation";
 import { FinishParameters } from "../../../signin/route-docs";
 
 const KEY = t.Object({ key: text("The secret in the link.") });
@@ -9,6 +15,13 @@ const INTO_CONSOLE = redirectResponse("Into the console.");
 const TO_SCHOOL = {
   200: pageResponse("A list of schools to choose from, or a form that goes to the school."),
   303: redirectResponse("To the school, which is asked to check the password again."),
+};
+
+const ADMISSION = {
+  200: pageResponse("A page that asks for a passkey or a Yes, or offers to make a passkey."),
+  303: INTO_CONSOLE,
+  403: pageResponse("This person may not enter."),
+  ...errorPages,
 };
 
 const tag = "Console";
@@ -53,6 +66,7 @@ export const ENTRANCE_DOCS = {
     tag,
     summary: "Sign in to the console with a school account",
     description: "For administrators who have accepted an invitation.",
+    query: t.Object({ next: optionalText("`passkey`, to add one after signing in.") }),
     responses: {
       ...TO_SCHOOL,
       401: pageResponse("There is no administrator who can sign in."),
@@ -65,6 +79,17 @@ export const ENTRANCE_DOCS = {
     summary: "Come back from the school to the console",
     description: "It works once, in the browser that started the sign-in.",
     query: FinishParameters,
-    responses: { 303: INTO_CONSOLE, 403: pageResponse("This person may not enter."), ...errorPages },
+    responses: ADMISSION,
+  },
+  proof: {
+    id: "proveToConsole",
+    tag,
+    summary: "Answer the console's page that asks for a passkey, or for a Yes",
+    description: "It works once, within 10 minutes, in the browser that the school sent back.",
+    form: t.Object({
+      step: text("The secret in the page."),
+      answer: optionalText("The browser's WebAuthn credential, as JSON."),
+    }),
+    responses: ADMISSION,
   },
 } satisfies Record<string, RouteDoc>;

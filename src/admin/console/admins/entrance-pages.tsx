@@ -6,6 +6,7 @@ import { ROLE_POWERS } from "../../../operations/admins/roles";
 import { schoolsOfAdmins } from "../../../operations/admins/standing";
 import { PATHS } from "../../../paths";
 import { barePage } from "../frame/messages";
+import { Facts } from "../frame/parts";
 
 const Button = ({
   context,
@@ -84,11 +85,71 @@ export const endedInvitationPage = (context: Context): Response =>
     </>,
   );
 
-export const refusedPage = (context: Context, advice: string, reference: string): Response =>
+/** The school account that has just answered. It is shown, and never stored. */
+export interface Account {
+  name?: string;
+  address?: string;
+  school: string;
+  signOutUrl: string | null;
+}
+
+export const AccountFacts = ({ account: { name, address, school } }: { account: Account }) => (
+  <Facts
+    facts={{
+      Name: name,
+      Account: address ?? (!name && "The school sent no name or address."),
+      School: school,
+    }}
+  />
+);
+
+const SignOutAtSchool = ({ account: { signOutUrl } }: { account: Account }) =>
+  signOutUrl && (
+    <p>
+      <a class="quiet button" href={signOutUrl} target="_blank" rel="noreferrer">
+        Sign out at the school
+      </a>
+    </p>
+  );
+
+export const NotMe = ({ account, start }: { account: Account; start: string }) => (
+  <details>
+    <summary>No, that is not me</summary>
+    <p>Sign out at the school, or use a private window. Then open {start} again.</p>
+    <SignOutAtSchool account={account} />
+  </details>
+);
+
+/** Where the answer to a page that waits is posted. */
+export const answerAddress = ({ db }: Context): string => publicUrlOf(db, `${PATHS.admin}/proof`);
+
+export const questionPage = (context: Context, account: Account, step: string): Response =>
+  barePage(
+    { title: "Is this you?", status: 200, isWelcome: true },
+    <>
+      <AccountFacts account={account} />
+      <form method="post" action={answerAddress(context)}>
+        <input type="hidden" name="step" value={step} />
+        <button type="submit" class="button">
+          Yes, open the console
+        </button>
+      </form>
+      <NotMe account={account} start="the console" />
+    </>,
+  );
+
+export const refusedPage = (
+  context: Context,
+  advice: string,
+  reference: string,
+  account?: Account,
+): Response =>
   barePage(
     { title: "You were not let in", status: 403 },
     <>
+      {account && <AccountFacts account={account} />}
       <p>{advice}</p>
+      {account && <SignOutAtSchool account={account} />}
       <p class="muted">
         Reference code: <code id="reference">{reference}</code>
       </p>

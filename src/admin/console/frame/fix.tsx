@@ -5,6 +5,7 @@ import { commandAdvice } from "../../../operations/fix-command";
 import { useDesk } from "./context";
 import { linkTo } from "./desk";
 import { Form } from "./forms";
+import { tabOfSetting } from "./setting-tabs";
 
 /** The page where each fix is made, and what the link to it says. Null where only the command line can. */
 const PAGES: Record<FixAction, [path: string, label: string] | null> = {
@@ -45,6 +46,11 @@ function pageOf({ action, values = {}, ask = [] }: Fix) {
   return settings.some((name) => /^(alert|smtp)_/.test(name)) ? PAGES.test_alert : PAGES[action];
 }
 
+function tabOf({ action, values = {}, ask = [] }: Fix): string | undefined {
+  if (action === "rotate_keys") return "keys";
+  return action === "change_settings" ? tabOfSetting([...Object.keys(values), ...ask][0]) : undefined;
+}
+
 /** The list that stands in for a page about one thing, when the fix names none. */
 const LISTS: Record<string, string> = { "/app": "/apps", "/school": "/schools", "/federation": "/schools" };
 
@@ -83,7 +89,9 @@ export function FixControl({ fix }: { fix: Fix | null | undefined }) {
   const [path, label] = page;
   if (!desk.may("GET", path)) return null;
   const href =
-    path in LISTS ? linkTo(desk, fix.id ? path : (LISTS[path] ?? path), { id: fix.id }) : linkTo(desk, path);
+    path in LISTS
+      ? linkTo(desk, fix.id ? path : (LISTS[path] ?? path), { id: fix.id })
+      : linkTo(desk, path, { tab: tabOf(fix) });
   return (
     <a class="small quiet button" href={href}>
       {label}

@@ -5,7 +5,7 @@ import { OperatorError } from "../../../errors";
 import type { Fix } from "../../../fix";
 import { BadRequest, RETRY_AFTER } from "../../../http/errors";
 import { reportFault } from "../../../http/faults";
-import { htmlResponse } from "../../../pages/document";
+import { htmlResponse, type Inline } from "../../../pages/document";
 import { STATUS_BY_KIND } from "../../input";
 import { STYLE } from "../styles/sheet";
 import type { Desk } from "./desk";
@@ -20,11 +20,11 @@ interface Frame {
 
 /** For someone who is not in the console. */
 export const barePage = (
-  { title, status, headers, isWelcome }: Frame & { isWelcome?: boolean },
+  { title, status, headers, isWelcome, script }: Frame & { isWelcome?: boolean; script?: Inline },
   content: ComponentChildren,
 ): Response =>
   htmlResponse(
-    { title, language: "en", style: STYLE, status, headers },
+    { title, language: "en", style: STYLE, status, headers, script },
     <main class="card entrance">
       <span class={`emblem ${isWelcome ? "notice" : "warning"}`}>
         <Icon name={isWelcome ? "shield" : "alert"} />

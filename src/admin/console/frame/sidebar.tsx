@@ -1,6 +1,7 @@
 import { version } from "../../../../package.json";
 import { settingsOf } from "../../../instance/settings";
 import { logoUrlOf } from "../../../logos/store";
+import { passkeyHost } from "../../../operations/admins/passkeys";
 import { defaultIcon } from "../../../pages/look/logo";
 import { PATHS } from "../../../paths";
 import { useDesk } from "./context";
@@ -66,6 +67,12 @@ export function Sidebar({ section }: { section?: SectionName }) {
             API docs
           </a>
           <input type="hidden" name="csrf" value={desk.csrfToken} />
+          {desk.session.name && passkeyHost(desk.operator.db) && (
+            <button type="submit" formaction={linkTo(desk, "/sign-in", { next: "passkey" })}>
+              <Icon name="key" />
+              Add a passkey
+            </button>
+          )}
           <button type="submit">
             <Icon name="leave" />
             Sign out

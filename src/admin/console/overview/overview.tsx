@@ -74,7 +74,7 @@ function overviewPage(desk: Desk): Response {
           <EventTable groups={failures} />
         </Card>
       )}
-      {isAdmin && progress.hasSignIn && <NextSteps />}
+      {isAdmin && <NextSteps hasSignIn={progress.hasSignIn} />}
     </>,
   );
 }

@@ -1,11 +1,9 @@
-// That module loads the polyfill that @peculiar/x509 needs. If both did, the bundler would load it too late.
-import "../../../instance/key-generation";
 import { KeyObject } from "node:crypto";
 import { isIP } from "node:net";
-import { Pkcs10CertificateRequestGenerator, SubjectAlternativeNameExtension } from "@peculiar/x509";
 import type { Context } from "../../../context";
 import { findAccountKey, insertAccountKey } from "../../../instance/https/acme-store";
 import { settingsOf } from "../../../instance/settings";
+import { withX509 } from "../../../instance/x509";
 import { checkChain, isMatching, type TlsPair } from "../certificate";
 import { AcmeClient, readDirectory } from "./client";
 import { type Problem, Refusal } from "./refusal";
@@ -93,6 +91,9 @@ export async function orderCertificate(context: Context, request: OrderRequest):
   const { finalize } = await orderIn(client, orderUrl, "ready");
 
   const { keys, pem: key } = await newKey();
+  const { Pkcs10CertificateRequestGenerator, SubjectAlternativeNameExtension } = await withX509(
+    () => import("@peculiar/x509"),
+  );
   const csr = await Pkcs10CertificateRequestGenerator.create({
     keys,
     signingAlgorithm: ALGORITHM,
