@@ -2,9 +2,19 @@
 // The `appproxy` command of an npm install. It compiles the executable on first use, so that the package
 // needs no install script, and then runs it.
 import { spawn, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -26,19 +36,27 @@ function findBun() {
   return existsSync(unmoved) ? unmoved : join(dirname(bunPackage), "bin/bun.exe");
 }
 
-function folderBesideInstall() {
+/** For someone who may not write in the package. The name changes whenever the package is installed again. */
+function inOwnCache() {
+  const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "appproxy");
+  const { ino, ctimeMs } = statSync(join(root, "package.json"));
+  return join(folder, `appproxy-${ino}-${Math.round(ctimeMs)}${suffix}`);
+}
+
+function mayWriteBeside(executable) {
   try {
-    mkdirSync(dirname(installed), { recursive: true });
-    return mkdtempSync(join(dirname(installed), "building-"));
+    mkdirSync(dirname(executable), { recursive: true });
+    accessSync(dirname(executable), constants.W_OK);
+    return true;
   } catch {
-    return undefined;
+    return false;
   }
 }
 
-/** Someone who may not write in the package gets a build that lasts for this run. */
-function build() {
-  const beside = folderBesideInstall();
-  const folder = beside ?? mkdtempSync(join(tmpdir(), "appproxy-"));
+/** Keeps it in the first place that can be written. With none, the build lasts for this run. */
+function build(places) {
+  const place = places.find(mayWriteBeside);
+  const folder = mkdtempSync(join(place ? dirname(place) : tmpdir(), "appproxy-building-"));
   process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
   const draft = join(folder, `appproxy${suffix}`);
   const result = spawnSync(findBun(), [join(root, "src/build/build.ts"), draft], {
@@ -48,13 +66,19 @@ function build() {
   if (result.status !== 0) {
     fail(`Could not build AppProxy: ${result.error?.message ?? result.stderr}\nInstall the package again.`);
   }
-  if (!beside) return draft;
-  renameSync(draft, installed);
-  return installed;
+  if (!place) return draft;
+  // Root's umask must not keep other users out.
+  if (place === installed) for (const path of [draft, dirname(place)]) chmodSync(path, 0o755);
+  renameSync(draft, place);
+  return place;
 }
 
-const program = spawn(existsSync(installed) ? installed : build(), process.argv.slice(2), {
-  stdio: "inherit",
-});
+function findOrBuild() {
+  if (existsSync(installed)) return installed;
+  const cached = inOwnCache();
+  return existsSync(cached) ? cached : build([installed, cached]);
+}
+
+const program = spawn(findOrBuild(), process.argv.slice(2), { stdio: "inherit" });
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => program.kill(signal));
 program.on("exit", (code) => process.exit(code ?? 1));

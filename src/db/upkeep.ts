@@ -1,24 +1,8 @@
 import type { Database } from "bun:sqlite";
-import { mkdirSync, rmSync } from "node:fs";
-import { dirname } from "node:path";
-import { messageOf, OperatorError, Unavailable } from "../errors";
+import { messageOf, Unavailable } from "../errors";
 import { type Db, PATIENCE } from "./database";
-import { makePrivateFile } from "./private-files";
 
 const SHORT_WAIT = 20;
-
-/** Makes the data folder, and an empty file in it that only its owner can read. */
-export function createPrivateFile(file: string): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    rmSync(file, { force: true });
-    makePrivateFile(file, dirname(file));
-  } catch (error) {
-    throw new OperatorError(
-      `Cannot write in ${dirname(file)} (${messageOf(error)}). Give a folder that you own with --data.`,
-    );
-  }
-}
 
 /** Rewrites the file and empties its journal, so that no trace of a deleted row is left in either. */
 export function compact(db: Db): void {

@@ -19,12 +19,8 @@ const DATABASE = databaseFile(DATA);
 
 export function withData<T>(work: (operator: Operator) => T | Promise<T>): Promise<T> {
   return asServiceUser(async () => {
-    const db = openDatabase(DATABASE, Date.now());
-    try {
-      return await work({ db, clock: Date.now, log: noLog, actor: "command line" });
-    } finally {
-      db.close();
-    }
+    using db = openDatabase(DATABASE, Date.now());
+    return await work({ db, clock: Date.now, log: noLog, actor: "command line" });
   });
 }
 

@@ -7,6 +7,7 @@ import { settingsOf } from "../instance/settings";
 import { errorResponse } from "../oidc/error-response";
 import { HOUR, SECOND } from "../time";
 import { createApp } from "./app";
+import { withoutBasePath } from "./base-path";
 import { type AcmeOptions, acmeCertificates } from "./https/acme/source";
 import { type CertificateSource, forgetServed, type TlsPair } from "./https/certificate";
 import { certificateFiles, type TlsFiles } from "./https/files";
@@ -44,14 +45,6 @@ const publicAddress = remembered((db) => {
   return { isHttps: protocol === "https:", basePath: pathname.replace(/\/$/, "") };
 });
 
-/** A reverse proxy may pass the public URL's path on or strip it. Both work. */
-function withoutBasePath(request: Request, basePath: string): Request {
-  const url = basePath ? URL.parse(request.url) : null;
-  if (!url || !`${url.pathname}/`.startsWith(`${basePath}/`)) return request;
-  url.pathname = url.pathname.slice(basePath.length) || "/";
-  return new Request(url, request);
-}
-
 function certificateSource(
   context: Context,
   { host, tls, acme }: ServerOptions,
@@ -82,7 +75,7 @@ export function startServer(context: Context, options: ServerOptions): RunningSe
     try {
       db.noticeOutsideChanges();
       const { basePath, isHttps } = publicAddress(db);
-      const request = withoutBasePath(received, basePath);
+      const request = withoutBasePath(received, basePath, app.routes);
       if (request !== received) originals.set(request, received);
       const response = await app.fetch(request);
       if (isHttps) response.headers.set("strict-transport-security", "max-age=31536000");

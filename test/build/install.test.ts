@@ -1,9 +1,12 @@
 import { expect, test } from "bun:test";
-import { cpSync, existsSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { $ } from "bun";
+import { version } from "../../package.json";
 import { Agent } from "../support/agent";
 import { App } from "../support/app";
+import { appproxy } from "../support/binary";
 import { startDemo, visitDemoSchool } from "../support/demo";
 import { scratchDir } from "../support/scratch";
 
@@ -27,6 +30,29 @@ async function gitUrl() {
   return `git+file://${dir}`;
 }
 
+/** With root's build if there is one, and otherwise with a build of their own that is made once. */
+async function expectOthersToRunIt(prefix) {
+  const shared = mkdtempSync(join(tmpdir(), "appproxy-shared-"));
+  try {
+    const home = join(shared, "home");
+    // Root's own Node may be where others cannot reach it.
+    await $`chmod 755 ${shared} ${prefix}; mv ${prefix} ${shared}/prefix; cp -L ${Bun.which("node")} ${shared}; install -d -o 65534 ${home}`;
+    const options = { binary: join(shared, "prefix/bin/appproxy"), uid: 65534, gid: 65534, cwd: home };
+    const run = async () =>
+      (await appproxy(["--version"], { ...options, env: { PATH: shared, HOME: home } })).stdout;
+    const builds = () => $`find ${home} -type f -name 'appproxy-*' -printf '%i %T@'`.text();
+    expect([await run(), await builds()]).toEqual([`${version}\n`, ""]);
+
+    rmSync(join(shared, "prefix/lib/node_modules/appproxy/dist"), { recursive: true });
+    await run();
+    const built = await builds();
+    expect(built).not.toBe("");
+    expect([await run(), await builds()]).toEqual([`${version}\n`, built]);
+  } finally {
+    rmSync(shared, { recursive: true });
+  }
+}
+
 test.concurrent.each([
   ["npm pack, with install scripts off", packed, ["--ignore-scripts"]],
   ["a git URL", gitUrl, []],
@@ -47,6 +73,7 @@ test.concurrent.each([
       await demo.stop();
     }
     expect(existsSync(demo.data)).toBe(false);
+    if (process.getuid() === 0 && source === packed) await expectOthersToRunIt(prefix);
   },
   PATIENCE,
 );

@@ -1,6 +1,8 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { version } from "../../package.json";
 import { tlsExpiry } from "../../src/operations/https/issues";
+import { certificateId } from "../../src/server/https/acme/renewal-info";
 import { nextAttempt, withAttempt } from "../../src/server/https/acme/schedule";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/time";
 import { startAuthority } from "../support/acme";
@@ -130,6 +132,62 @@ test("the wait that a rate limit asks for holds across a restart", async () => {
   expect(site.authority.orders).toHaveLength(1);
   await site.server.wait(HOUR);
   expect(site.authority.orders).toHaveLength(2);
+  expect(site.server.issues()).toEqual([]);
+});
+
+const windowFrom = (start, end = start + HOUR) => ({
+  suggestedWindow: { start: new Date(start).toISOString(), end: new Date(end).toISOString() },
+});
+
+test("a certificate is named as in the example of RFC 9773", async () => {
+  const { cert } = await newTlsPair({ serialNumber: "0087654321" });
+  expect(certificateId(cert)).toBe("aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE");
+});
+
+test.each([false, true])(
+  "it renews early when the authority asks (which refuses to hear what it replaces: %p)",
+  async (refusesReplaces) => {
+    await using site = await withAuthority({ refusesReplaces });
+    const { server, authority } = site;
+    const [first, began] = [await certificateAt(server.port), server.clock()];
+    authority.renewalInfo = () => windowFrom(began + 3 * DAY);
+    await server.wait(2 * DAY);
+    await server.wait(30 * MINUTE);
+    expect([authority.orders.length, authority.asked]).toEqual([1, [certificateId(first.toString())]]);
+
+    authority.renewalInfo = () => windowFrom(began);
+    await server.wait(30 * MINUTE);
+    expect(await site.served()).not.toBe(first.fingerprint256);
+    expect(authority.orders[1].replaces).toBe(refusesReplaces ? undefined : authority.asked[0]);
+    // The same advice about the new one does not make it order without end.
+    await server.wait(5 * HOUR);
+    expect([authority.orders.length, server.issues()]).toEqual([2, []]);
+    expect([...authority.userAgents]).toEqual([expect.stringMatching(`^AppProxy/${version} Bun/`)]);
+  },
+);
+
+test.each([
+  ["is after the certificate's end", (now) => windowFrom(now + 1000 * DAY)],
+  ["ends before it starts", (now) => windowFrom(now - HOUR, now - DAY)],
+  ["is no window", () => ({ suggestedWindow: 7 })],
+])("advice that %s changes nothing", async (_, advice) => {
+  await using site = await withAuthority();
+  site.authority.renewalInfo = () => advice(site.server.clock());
+  await site.server.wait(59 * DAY);
+  expect([site.authority.asked.length, site.authority.orders.length]).toEqual([1, 1]);
+  await site.server.wait(DAY);
+  expect(site.authority.orders).toHaveLength(2);
+});
+
+test("a paused account is shown with its whole link, and a restart tries again", async () => {
+  const link = `https://portal.authority.example/unpause?jwt=${"e".repeat(700)}.end`;
+  const detail = `This account may not ask for certificates for now. Go to ${link}`;
+  await using site = await withAuthority({ refusal: { type: "rateLimited", detail, retryAfter: 86400 } });
+  expect(site.server.issues()).toMatchObject([
+    { message: expect.stringContaining(link), advice: expect.stringContaining("open the link") },
+  ]);
+  site.authority.refusal = undefined;
+  await site.restart();
   expect(site.server.issues()).toEqual([]);
 });
 

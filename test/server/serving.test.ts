@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { Agent } from "../support/agent";
 import { startProxy } from "../support/proxy";
 import { School } from "../support/school";
+import { freePort } from "../support/scratch";
 
 describe("the server", () => {
   let proxy, school, app;
@@ -15,6 +16,14 @@ describe("the server", () => {
 
   test("says that it is healthy, to anyone", async () => {
     expect(await (await fetch(`${proxy.url}/healthz`)).json()).toEqual({ status: "ok" });
+  });
+
+  test("ping tells whether it answers", async () => {
+    expect(await proxy.json("ping", "--port", String(proxy.port))).toEqual({ status: "ok" });
+    expect(await proxy.run("ping", "--port", String(freePort()))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("Nothing answers"),
+    });
   });
 
   test("counts sign-ins, and failures by cause", async () => {
@@ -71,6 +80,9 @@ describe("the server", () => {
     expect(await limitedAddress("192.0.2.1")).toBe("127.0.0.1");
     await proxy.json("config", "set", "trusted_proxies", "127.0.0.0/8");
     expect(await limitedAddress("192.0.2.99, 192.0.2.1")).toBe("192.0.2.1");
+    expect(await limitedAddress("203.0.113.7:51234, 127.0.0.2:80")).toBe("203.0.113.7");
+    expect(await limitedAddress("[2001:db8::7]:51234")).toBe("2001:db8::7");
+    expect(await limitedAddress("2001:db8:1::7:80")).toBe("2001:db8:1::7:80");
     expect((await start("192.0.2.2")).status).toBe(303);
   });
 });

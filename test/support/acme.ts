@@ -12,7 +12,7 @@ const decoded = (part) => (part ? JSON.parse(Buffer.from(part, "base64url")) : u
  * signature or challenge: the tests with pebble do that. `acme` is the server's option of that name.
  *
  * Set `refusal` to { type, detail, retryAfter } to refuse orders, `life` to change how long certificates last, and
- * `spoil` to a function that changes the chain that is sent.
+ * `spoil` to a function that changes the chain that is sent. `renewalInfo` gives its RFC 9773 answer.
  */
 export function startAuthority(clock) {
   let host, chain;
@@ -31,15 +31,25 @@ export function startAuthority(clock) {
 
   const routes = {
     "/directory": () =>
-      Response.json({ newNonce: `${url}/nonce`, newAccount: `${url}/account`, newOrder: `${url}/orders` }),
+      Response.json({
+        newNonce: `${url}/nonce`,
+        newAccount: `${url}/account`,
+        newOrder: `${url}/orders`,
+        renewalInfo: authority.renewalInfo && `${url}/renewal-info`,
+      }),
+    "/renewal-info"(_, id) {
+      authority.asked.push(id);
+      return Response.json(authority.renewalInfo(), { headers: { "retry-after": "3600" } });
+    },
     "/nonce": () => new Response(),
     "/account": ({ contact }) =>
       contact?.[0].endsWith(".invalid")
         ? problem({ type: "invalidContact" })
         : Response.json({}, { headers: { location: `${url}/account/1` } }),
-    "/orders"({ identifiers }) {
+    "/orders"({ identifiers, replaces }) {
+      if (replaces && authority.refusesReplaces) return problem({ type: "alreadyReplaced" });
       [host, chain] = [identifiers[0].value, undefined];
-      authority.orders.push({ host, at: clock() });
+      authority.orders.push({ host, at: clock(), replaces });
       if (authority.refusal) return problem(authority.refusal);
       return Response.json(order(), { headers: { location: `${url}/order` } });
     },
@@ -57,7 +67,9 @@ export function startAuthority(clock) {
     port: 0,
     async fetch(request) {
       const { payload } = request.method === "POST" ? await request.json() : {};
-      const response = await routes[new URL(request.url).pathname](decoded(payload));
+      const [, route, id] = new URL(request.url).pathname.split("/");
+      authority.userAgents.add(request.headers.get("user-agent"));
+      const response = await routes[`/${route}`](decoded(payload), id);
       response.headers.set("replay-nonce", randomUUID());
       return response;
     },
@@ -66,6 +78,8 @@ export function startAuthority(clock) {
   const authority = {
     acme: { directory: `${url}/directory`, httpPort: freePort() },
     orders: [],
+    asked: [],
+    userAgents: new Set(),
     life: 90 * DAY,
     stop: () => server.stop(true),
   };

@@ -1,7 +1,8 @@
-import { existsSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
+import { dirname } from "node:path";
 import { databaseFile, openDatabase } from "../../db/database";
-import { createPrivateFile } from "../../db/upkeep";
-import { OperatorError, refuseProblems } from "../../errors";
+import { Draft } from "../../db/drafts";
+import { messageOf, OperatorError, refuseProblems } from "../../errors";
 import { generateOidcKey, generateSamlKey } from "../../instance/key-generation";
 import { createHashKeys, insertKeyPair } from "../../instance/key-store";
 import { SETTINGS, type SettingKey, saveSetting, settingProblem } from "../../instance/settings";
@@ -32,6 +33,19 @@ export function checkInitialSettings(dataDir: string, input: InitialSettings): v
   refuseProblems(Object.entries(given(input)).map(([key, text]) => settingProblem(key, text)));
 }
 
+function draftOf(file: string): Draft {
+  const folder = dirname(file);
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    return new Draft(file, folder);
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write in ${folder} (${messageOf(error)}). Give a folder that you own with --data` +
+        (process.getuid ? `, or give this one to user ${process.getuid()}.` : "."),
+    );
+  }
+}
+
 /** Makes the database and its keys. It appears whole or not at all. */
 export async function initialize(dataDir: string, input: InitialSettings, clock: Clock): Promise<void> {
   checkInitialSettings(dataDir, input);
@@ -44,10 +58,9 @@ export async function initialize(dataDir: string, input: InitialSettings, clock:
     generateSamlKey(new URL(url).hostname, clock()),
   ]);
 
-  const draft = `${file}.${process.pid}.new`;
-  createPrivateFile(draft);
-  const db = openDatabase(draft, clock());
-  try {
+  using draft = draftOf(file);
+  {
+    using db = openDatabase(draft.path, clock());
     await db.change(() => {
       for (const [key, text] of Object.entries(values)) saveSetting(db, key as SettingKey, text);
       createHashKeys(db);
@@ -57,11 +70,7 @@ export async function initialize(dataDir: string, input: InitialSettings, clock:
     });
     // Leaving WAL mode moves everything into the one file.
     db.sqlite.run("PRAGMA journal_mode = DELETE");
-    if (existsSync(file)) throw alreadySetUp(file);
-    db.close();
-    renameSync(draft, file);
-  } finally {
-    db.close();
-    rmSync(draft, { force: true });
   }
+  if (existsSync(file)) throw alreadySetUp(file);
+  draft.finish();
 }

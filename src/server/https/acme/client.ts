@@ -1,6 +1,7 @@
 import { createPrivateKey, createPublicKey, type KeyObject } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { calculateJwkThumbprint, FlattenedSign, type JWK } from "jose";
+import { version } from "../../../../package.json";
 import { quoted } from "../../../errors";
 import { outboundFetch } from "../../../http/outbound";
 import { DAY, MINUTE, SECOND } from "../../../time";
@@ -12,6 +13,7 @@ interface Directory {
   newNonce: string;
   newAccount: string;
   newOrder: string;
+  renewalInfo?: string;
   meta?: { termsOfService?: string };
 }
 
@@ -21,7 +23,7 @@ const LONGEST_WAIT = 7 * DAY;
 const NONCE_TRIES = 10;
 
 /** A date is read by the authority's own clock, in case ours is wrong. */
-function waitAskedBy({ headers }: Response): number | undefined {
+export function waitAskedBy({ headers }: Response): number | undefined {
   const text = headers.get("retry-after") ?? "";
   const wait = /^\d+$/.test(text)
     ? Number(text) * SECOND
@@ -29,12 +31,18 @@ function waitAskedBy({ headers }: Response): number | undefined {
   return wait > 0 ? Math.min(wait, LONGEST_WAIT) : undefined;
 }
 
-async function send(url: string, signal: AbortSignal, init: RequestInit = {}): Promise<Response> {
+export async function send(
+  url: string,
+  signal: AbortSignal,
+  init: RequestInit & { headers?: Record<string, string> } = {},
+): Promise<Response> {
   if (!isSecureUrl(url))
     throw new Error(`The certificate authority named ${quoted(url)}, which is not https.`);
   const deadline = AbortSignal.any([signal, AbortSignal.timeout(REQUEST_DEADLINE)]);
   try {
-    return await outboundFetch(url, { ...init, redirect: "manual", signal: deadline });
+    // RFC 8555 §6.1
+    const headers = { "user-agent": `AppProxy/${version} Bun/${Bun.version}`, ...init.headers };
+    return await outboundFetch(url, { ...init, headers, redirect: "manual", signal: deadline });
   } catch (error) {
     throw new Unreachable(url, error);
   }

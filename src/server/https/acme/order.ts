@@ -7,6 +7,7 @@ import { withX509 } from "../../../instance/x509";
 import { checkChain, isMatching, type TlsPair } from "../certificate";
 import { AcmeClient, readDirectory } from "./client";
 import { type Problem, Refusal } from "./refusal";
+import { certificateId } from "./renewal-info";
 
 /** RFC 8555 §7.1.3 */
 interface Order {
@@ -26,6 +27,8 @@ interface Authorization {
 export interface OrderRequest {
   directory: string;
   host: string;
+  /** The certificate that the new one takes over from. */
+  replaces: string | null;
   /** What the http port answers to each challenge token. */
   answers: Map<string, string>;
   signal: AbortSignal;
@@ -70,6 +73,23 @@ async function orderIn(client: AcmeClient, url: string, status: "ready" | "valid
   return order;
 }
 
+/** Naming the old certificate (RFC 9773 §5) lifts rate limits, but is not worth going without a new one. */
+async function placeOrder(
+  client: AcmeClient,
+  url: string,
+  identifiers: object[],
+  replaces?: string,
+): Promise<Response> {
+  try {
+    return await client.post(url, { identifiers, replaces });
+  } catch (error) {
+    const isAboutIt =
+      error instanceof Refusal && ["alreadyReplaced", "malformed", "unauthorized"].includes(error.kind);
+    if (replaces && isAboutIt) return placeOrder(client, url, identifiers);
+    throw error;
+  }
+}
+
 /** RFC 8555 §7.4. Every certificate gets a new key. */
 export async function orderCertificate(context: Context, request: OrderRequest): Promise<TlsPair> {
   const { host, signal } = request;
@@ -84,7 +104,8 @@ export async function orderCertificate(context: Context, request: OrderRequest):
   await client.signIn(settingsOf(context.db).contact);
 
   const identifier = { type: isIP(host) ? "ip" : "dns", value: host } as const;
-  const placed = await client.post(directory.newOrder, { identifiers: [identifier] });
+  const replaces = directory.renewalInfo && request.replaces ? certificateId(request.replaces) : undefined;
+  const placed = await placeOrder(client, directory.newOrder, [identifier], replaces);
   const orderUrl = placed.headers.get("location") ?? "";
   for (const url of ((await placed.json()) as Order).authorizations)
     await proveControl(client, url, request.answers);

@@ -1,4 +1,4 @@
-import { messageOf, quoted } from "../../../errors";
+import { messageOf } from "../../../errors";
 import { outboundAdvice } from "../../../http/outbound";
 import type { Trouble } from "../../../instance/https/tables";
 
@@ -6,25 +6,36 @@ import type { Trouble } from "../../../instance/https/tables";
 export interface Problem {
   type?: string;
   detail?: string;
+  /** A page that says what to do (§7.3.3). */
+  instance?: string;
   subproblems?: Problem[];
 }
+
+/** Causes that authorities report under another's type. */
+const DISGUISED: [type: string, words: RegExp, cause: string][] = [
+  ["connection", /could not resolve|no such host/i, "dns"],
+  ["rateLimited", /unpause|\bpaused\b/i, "paused"],
+];
+
+/** Room for advice with a signed link in it, which is no use if it is cut short. */
+const LONGEST_REASON = 4000;
 
 /** The certificate authority said no. */
 export class Refusal extends Error {
   override readonly name = "Refusal";
   readonly kind: string;
+  /** How long it asked us to wait. */
+  readonly wait?: number;
 
-  constructor(
-    problem: Problem,
-    /** How long it asked us to wait. */
-    readonly wait?: number,
-  ) {
-    const { type, detail } = problem.subproblems?.[0] ?? problem;
+  constructor(problem: Problem, wait?: number) {
+    const { type, detail, instance } = problem.subproblems?.[0] ?? problem;
+    const reason = [detail ?? type ?? "no reason", instance].filter(Boolean).join(" ");
     // The challenge's long path would crowd out the cause, which comes after it.
-    super(String(detail ?? type ?? "no reason").replace(/\.well-known\/acme-challenge\/[\w-]+/g, "…"));
+    super(reason.replace(/\.well-known\/acme-challenge\/[\w-]+/g, "…"));
     const kind = String(type).replace("urn:ietf:params:acme:error:", "");
-    // Some authorities report a name that is not in DNS as a failure to connect.
-    this.kind = kind === "connection" && /could not resolve|no such host/i.test(this.message) ? "dns" : kind;
+    this.kind = DISGUISED.find(([given, words]) => kind === given && words.test(this.message))?.[2] ?? kind;
+    // A pause ends when the operator ends it.
+    this.wait = this.kind === "paused" ? undefined : wait;
   }
 }
 
@@ -67,6 +78,14 @@ function explanations(host: string, httpPort: number): Record<string, Explanatio
       "The certificate authority has had too many requests for this name or from this address.",
       "Wait. The server asks again when the authority allows it, and a restart does not help.",
     ],
+    paused: [
+      `The certificate authority has paused requests for ${host}, after many failures.`,
+      "Check DNS and port 80. Then open the link in its message to end the pause, and restart the server.",
+    ],
+    userActionRequired: [
+      "The certificate authority wants you to do something first.",
+      "Follow its message, and restart the server.",
+    ],
     rejectedIdentifier: [
       `The certificate authority does not issue certificates for ${host}.`,
       "Use a public address whose name is in public DNS, or serve a certificate from files.",
@@ -93,5 +112,5 @@ export function explain(error: unknown, host: string, httpPort: number): Trouble
     `The certificate authority gave no certificate for ${host}.`,
     `If it lasts, look at the authority's status page. ${TRIES_AGAIN}`,
   ];
-  return { message: `${cause} It said: ${quoted(error.message)}`, advice };
+  return { message: `${cause} It said: ${JSON.stringify(error.message.slice(0, LONGEST_REASON))}`, advice };
 }

@@ -10,18 +10,22 @@ const ATTEMPTS_PER_HOUR = 4;
 
 const SHORT_LIFE = 10 * DAY;
 
-/** With a third of its life left, or half if it is short-lived. */
-export function renewalTime({ chain, obtainedAt }: AcmeRecord, now: number): number {
+/** With the time at which the authority suggests renewing, if it has. */
+export type Advised = AcmeRecord & { suggestedAt?: number };
+
+/** With a third of its life left, or half if it is short-lived, or earlier if the authority asks. */
+export function renewalTime({ chain, obtainedAt, suggestedAt = Infinity }: Advised, now: number): number {
   if (!chain) return 0;
   const { validFrom, expiresAt } = validityOf(chain);
   const life = expiresAt - validFrom;
   const due = expiresAt - life / (life < SHORT_LIFE ? 2 : 3);
   // To a clock that is far ahead, every new certificate looks due at once.
-  return obtainedAt !== null && obtainedAt <= now ? Math.max(due, obtainedAt + life / 3) : due;
+  const own = obtainedAt !== null && obtainedAt <= now ? Math.max(due, obtainedAt + life / 3) : due;
+  return Math.min(own, suggestedAt);
 }
 
 /** A restart skips the pause, since the operator may just have mended the cause. It skips no limit. */
-export function nextAttempt(record: AcmeRecord, now: number, hasJustStarted: boolean): number {
+export function nextAttempt(record: Advised, now: number, hasJustStarted: boolean): number {
   // Times in the future were written by a clock that has since been set back.
   const attempts = record.attempts.filter((time) => time <= now);
   const pause = hasJustStarted ? 0 : (PAUSES[attempts.length - 1] ?? 0);

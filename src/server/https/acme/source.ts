@@ -1,17 +1,20 @@
 import type { Context } from "../../../context";
 import { type AcmeRecord, acmeRecordOf, saveAcmeRecord } from "../../../instance/https/acme-store";
 import { settingsOf } from "../../../instance/settings";
-import { isoTime } from "../../../time";
+import { HOUR, isoTime } from "../../../time";
 import { type CertificateSource, recordServed, type TlsPair, validityOf } from "../certificate";
 import { Listener } from "../listener";
 import { answerPlainHttp } from "./plain-http";
 import { explain, Refusal } from "./refusal";
-import { nextAttempt, renewalTime, withAttempt } from "./schedule";
+import { type Advised, nextAttempt, renewalTime, withAttempt } from "./schedule";
 
 export interface AcmeOptions {
   directory: string;
   httpPort: number;
 }
+
+/** RFC 9773 §4.3.3. A new certificate waits as long, so that no advice can make us order one after another. */
+const ADVICE_INTERVAL = 6 * HOUR;
 
 const pairOf = ({ chain, privateKey }: AcmeRecord): TlsPair | undefined =>
   chain && privateKey ? { cert: chain, key: privateKey } : undefined;
@@ -23,6 +26,11 @@ export function acmeCertificates(context: Context, address: string, options: Acm
   const stored = () =>
     acmeRecordOf(db, directory, new URL(settingsOf(db).url).hostname.replace(/[[\]]/g, ""));
   const save = (record: AcmeRecord) => db.write(() => saveAcmeRecord(db, record));
+  let advice: { chain: string; askAgainAt: number; suggestedAt?: number } | undefined;
+  const advised = (record: AcmeRecord): Advised =>
+    advice?.chain === record.chain ? { ...record, suggestedAt: advice.suggestedAt } : record;
+  // Where in a suggested window to renew. Servers differ, so that they do not all come at once.
+  const share = Math.random();
   const answers = new Map<string, string>();
   const stopping = new AbortController();
   let current = pairOf(stored());
@@ -41,6 +49,7 @@ export function acmeCertificates(context: Context, address: string, options: Acm
       const { cert, key } = await orderCertificate(context, {
         directory,
         host,
+        replaces: record.chain,
         answers,
         signal: stopping.signal,
       });
@@ -55,13 +64,25 @@ export function acmeCertificates(context: Context, address: string, options: Acm
   function logTrouble(record: AcmeRecord): void {
     if (!record.trouble) return;
     const { message, advice } = record.trouble;
-    const next = isoTime(nextAttempt(record, clock(), hasJustStarted));
+    const next = isoTime(nextAttempt(advised(record), clock(), hasJustStarted));
     log(current ? "warn" : "error", "acme_failed", { detail: message, advice, next_attempt: next });
+  }
+
+  async function askForAdvice(): Promise<void> {
+    const { chain, obtainedAt } = stored();
+    if (!chain) return;
+    if (advice?.chain !== chain) advice = { chain, askAgainAt: (obtainedAt ?? 0) + ADVICE_INTERVAL };
+    if (advice.askAgainAt > clock()) return;
+    const { readRenewalInfo } = await import("./renewal-info");
+    const { window, wait = ADVICE_INTERVAL } = await readRenewalInfo(directory, chain, stopping.signal);
+    stopping.signal.throwIfAborted();
+    advice.askAgainAt = clock() + wait;
+    if (window) advice.suggestedAt = window.start + share * (window.end - window.start);
   }
 
   async function renewIfDue(): Promise<void> {
     const record = stored();
-    if (nextAttempt(record, clock(), hasJustStarted) > clock()) return;
+    if (nextAttempt(advised(record), clock(), hasJustStarted) > clock()) return;
     // Counted before it is made, so that a server that keeps crashing keeps to the limits too.
     const begun = withAttempt(record, clock());
     await save(begun);
@@ -82,7 +103,7 @@ export function acmeCertificates(context: Context, address: string, options: Acm
         expires: isoTime(validityOf(pair.cert).expiresAt),
       });
     }
-    const isDue = renewalTime(record, clock()) <= clock();
+    const isDue = renewalTime(advised(record), clock()) <= clock();
     await recordServed(context, "acme", pair, isDue ? record.trouble : null);
   }
 
@@ -92,6 +113,7 @@ export function acmeCertificates(context: Context, address: string, options: Acm
     first: current,
     async check(serve) {
       await serveStored(serve);
+      await askForAdvice();
       await renewIfDue();
       await serveStored(serve);
     },
