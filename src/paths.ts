@@ -21,6 +21,7 @@ export const PATHS = {
   launch: "/launch",
   language: "/language",
   logos: "/logos",
+  privacy: "/privacy",
   swagger: "/swagger",
   admin: "/admin",
 } as const;

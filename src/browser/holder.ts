@@ -27,7 +27,7 @@ export const UNKNOWN: Browser = { standing: "unknown", ...NOBODY_NAMED, hasOther
 export const LEFT_BY_ANYONE: Browser = { standing: "left", ...NOBODY_NAMED, hasOtherSchools: true };
 
 /** As long as the IdPs that remember longest keep someone signed in. */
-const ROW_LIFE = 90 * DAY;
+export const ROW_LIFE = 90 * DAY;
 
 /** The longest that browsers allow. */
 const COOKIE_LIFE = 400 * DAY;

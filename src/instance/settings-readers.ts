@@ -130,6 +130,12 @@ export function language(text: string): "sv" | "en" {
   return "en";
 }
 
+export function onOrOff(text: string): "on" | "off" {
+  if (/^(on|yes|true)$/i.test(text)) return "on";
+  expect(/^(off|no|false|)$/i.test(text), "on or off");
+  return "off";
+}
+
 export function color(text: string): string {
   if (text === "") return text;
   const digits = text.match(/^#?([\da-f]{3}|[\da-f]{6})$/i)?.[1]?.toLowerCase();

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Settings } from "../instance/settings";
+import { PATHS } from "../paths";
 import cardStyle from "./card.css" with { type: "text" };
 import { type DocumentOptions, htmlResponse, type Inline, styleSheet } from "./document";
 import { type Language, type Phrase, wordsIn } from "./language";
@@ -9,6 +10,7 @@ import { Emblem, MOODS, type Mood } from "./look/icons";
 import iconStyle from "./look/icons.css" with { type: "text" };
 import { defaultIcon } from "./look/logo";
 import logoStyle from "./look/logo.css" with { type: "text" };
+import statementStyle from "./look/statement.css" with { type: "text" };
 
 /** Who reads a page, and on which server. */
 export interface Reader {
@@ -34,6 +36,7 @@ function newTheme({ url, accent_color }: Settings): Theme {
     iconStyle,
     logoStyle,
     cardStyle,
+    statementStyle,
     switchStyle(root),
     accent_color && accentStyle(accent_color),
   );
@@ -58,6 +61,7 @@ export function cardPage(
   const say = sayIn(language);
   const hasSwitch = typeof title !== "string";
   const scripts = [hasSwitch && SWITCH_LANGUAGE, script].filter((one) => !!one);
+  const privacyUrl = settings.privacy_url || (settings.privacy_page === "on" && settings.url + PATHS.privacy);
   return htmlResponse(
     {
       ...options,
@@ -81,9 +85,9 @@ export function cardPage(
       </main>
       <footer>
         {hasSwitch && <LanguageSwitch language={language} root={root} />}
-        {settings.privacy_url && (
+        {privacyUrl && (
           // A tab of its own, since this page may not load again.
-          <a href={settings.privacy_url} target="_blank" rel="noreferrer">
+          <a href={privacyUrl} target="_blank" rel="noreferrer">
             {say((text) => text.privacy)}
           </a>
         )}

@@ -7,6 +7,7 @@ import { oidcRoutes } from "../oidc/routes";
 import { signInRoutes } from "../signin/routes";
 import { signOutRoutes } from "../signout/routes";
 import { appearanceRoutes } from "./appearance-routes";
+import { privacyRoute } from "./privacy-route";
 import { serverRoutes, unroutedResponse } from "./routes";
 import type { Services } from "./services";
 import { swaggerRoutes } from "./swagger/routes";
@@ -30,6 +31,7 @@ export function createApp(services: Services, extraRoutes: AnyElysia = new Elysi
     .use(adminRoutes(services))
     .use(serverRoutes(services))
     .use(appearanceRoutes(services))
+    .use(privacyRoute(services))
     .use(swaggerRoutes(services, () => app))
     .use(extraRoutes);
 }

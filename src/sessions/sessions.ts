@@ -56,7 +56,7 @@ export function unclosedSession({ db }: Context, id: number): Session | undefine
 }
 
 /** An alias must outlast everything that it helps the operator to find. */
-function aliasLife({ db }: Context): number {
+export function aliasLife({ db }: Context): number {
   const { audit_retention_days, session_hours } = settingsOf(db);
   const grantDays = Math.max(0, ...listClients(db).map(({ refreshMaxDays }) => refreshMaxDays));
   return (grantDays + audit_retention_days + 1) * DAY + session_hours * HOUR;

@@ -45,6 +45,8 @@ export const ROUTES = {
   "GET /admin/invitation": "anyone",
   "POST /admin/invitation": "anyone",
   "POST /admin/keys/rotate": "admin",
+  "GET /admin/privacy": "admin",
+  "POST /admin/privacy": "admin",
   "GET /admin/people": "helpdesk",
   "POST /admin/people": "helpdesk",
   "POST /admin/people/block": "admin",

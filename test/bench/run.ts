@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import { School } from "../support/school";
 import { SCRATCH_ROOT } from "../support/scratch";
 import { report } from "./report";
+import { encryptedBackup } from "./sections/backup";
 import { feed } from "./sections/feed";
 import { manyGroups } from "./sections/groups";
 import { kills } from "./sections/kills";
@@ -24,6 +25,7 @@ const SECTIONS = {
   "many-grants": manyGrants,
   "large-responses": largeResponses,
   memory: memoryGrowth,
+  backup: encryptedBackup,
   kills,
 };
 

@@ -14,6 +14,7 @@ import { admins } from "./admins/admins";
 import { entranceRoutes } from "./admins/entrance";
 import { entrancePage } from "./admins/entrance-pages";
 import { appearance } from "./appearance/appearance";
+import { privacy } from "./appearance/privacy";
 import { apps } from "./apps/apps";
 import { claims } from "./claims/claims";
 import { type Desk, Posted } from "./frame/desk";
@@ -45,6 +46,7 @@ const SECTIONS = [
   health,
   admins,
   appearance,
+  privacy,
   settings,
 ];
 

@@ -66,7 +66,7 @@ export function userInfo(context: Context, accessToken: Presented) {
   return { sub: token.grant.sub, ...token.claims };
 }
 
-const mayIntrospect = (caller: Client, clientId: string) =>
+export const mayIntrospect = (caller: Client, clientId: string) =>
   caller.introspects.length === 0 || caller.introspects.includes(clientId) || caller.id === clientId;
 
 /** RFC 7662 §2.2. A token that the caller may not see looks like one that does not exist. */

@@ -21,6 +21,7 @@ const NAVIGATION = {
   Administrators: { path: "/admins", icon: "shield" },
   Settings: { path: "/settings", icon: "sliders" },
   Appearance: { path: "/appearance" },
+  Privacy: { path: "/privacy" },
 } as const;
 
 export type SectionName = keyof typeof NAVIGATION;

@@ -1,5 +1,6 @@
 import { styleSheet } from "../../../pages/document";
 import logoStyle from "../../../pages/look/logo.css" with { type: "text" };
+import statementStyle from "../../../pages/look/statement.css" with { type: "text" };
 import accessStyle from "./access.css" with { type: "text" };
 import appearanceStyle from "./appearance.css" with { type: "text" };
 import chartStyle from "./chart.css" with { type: "text" };
@@ -18,6 +19,7 @@ export const STYLE = styleSheet(
   formStyle,
   logoStyle,
   appearanceStyle,
+  statementStyle,
   chartStyle,
   eventStyle,
   accessStyle,

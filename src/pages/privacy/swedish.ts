@@ -1,0 +1,103 @@
+import type { PrivacyTexts } from "./english";
+
+const days = (amount: number) => `${amount} ${amount === 1 ? "dag" : "dagar"}`;
+const hours = (amount: number) => `${amount} ${amount === 1 ? "timme" : "timmar"}`;
+
+export const swedish: PrivacyTexts = {
+  title: "Om dina uppgifter",
+  lead: (service) =>
+    `Med ${service} loggar du in i appar med ditt skolkonto. Lösenordet skriver du hos din skola. Det kommer aldrig till den här tjänsten eller till apparna.`,
+  source:
+    "Sidan skapas utifrån tjänstens inställningar just nu. Är du förälder? Då betyder ”du” också ditt barn.",
+  details: {
+    given_name: "förnamn",
+    family_name: "efternamn",
+    name: "fullständigt namn",
+    preferred_username: "användarnamn i skolan",
+    eduperson_principal_name: "användarnamn i skolan",
+    email: "e-postadress",
+    email_verified: "e-postadress",
+    phone_number: "telefonnummer",
+    address: "hemadress",
+    roles: "roll (till exempel elev eller lärare)",
+    eduperson_affiliation: "roll (till exempel elev eller lärare)",
+    eduperson_scoped_affiliation: "roll (till exempel elev eller lärare)",
+    groups: "klasser och grupper",
+    eduperson_entitlement: "behörigheter från skolan",
+    eduperson_assurance: "hur noga skolan har kontrollerat vem du är",
+    organization: "skolans huvudman",
+    organization_number: "skolans huvudman",
+    school_unit_codes: "skolenhet eller avdelning",
+    departments: "skolenhet eller avdelning",
+    school_grade: "årskurs",
+    courses_as_student: "kurser som du läser",
+    courses_as_teacher: "kurser som du undervisar i",
+    personal_identity_number: "personnummer",
+    birthdate: "födelsedatum",
+    gender: "kön",
+    legal_guardian_for: "personnummer för barn som du är vårdnadshavare för",
+  },
+  apps: {
+    heading: "Det här får varje app",
+    none: "Ingen app använder tjänsten än.",
+    every:
+      "En app får ingenting förrän du loggar in i den. Då får den en kod som står för dig, vilken skola du kommer från, och när och hur du loggade in. Den kan också få uppgifterna nedan, om din skola skickar dem.",
+    nothingMore: "Inget mer.",
+    gets: (list) => `Kan få: ${list}.`,
+    own: (name) => `”${name}” från skolan`,
+    someGroups: "vissa av dina klasser och grupper",
+    madeUp:
+      "Den får ett påhittat användarnamn eller en påhittad e-postadress när den inte får veta dina riktiga.",
+    sameCode: (apps) => `Den känner igen dig på samma kod som ${apps}.`,
+    seenBy: (servers) => `Appen kan låta de här servrarna läsa samma uppgifter: ${servers}.`,
+    staysFor: (life) => `Den kan hämta uppgifterna igen i upp till ${days(life)} efter att du loggade in.`,
+    outlastsSignOut: "Det gäller även när du har loggat ut här.",
+    ownCopies:
+      "Varje app bestämmer själv vad den gör med uppgifterna och hur länge den sparar dem. Fråga appens leverantör.",
+  },
+  stored: {
+    heading: "Det här sparas, och så länge",
+    codes:
+      "En del sparas bara som en kod. Ditt namn går inte att läsa ur koden, men de som sköter tjänsten kan söka fram dig med den.",
+    answer: "Det som din skola berättar om dig, medan en inloggning pågår",
+    answerLife: "Högst 30 minuter.",
+    session: "Din inloggning, med de uppgifter som apparna ovan kan få",
+    sessionLife: (life) => `I ${hours(life)}, eller tills du loggar ut.`,
+    rules: "Det som avgör vilka appar du får använda, till exempel roll, årskurs eller grupp",
+    rulesLife: "Så länge du är inloggad här eller i appen.",
+    grant: "För varje app som du använder: uppgifterna som den fick",
+    grantLife: (life) => `Så länge du är inloggad i appen, högst ${days(life)}.`,
+    schoolName: "Skolans egen kod eller användarnamn för dig, för att kunna logga ut dig där",
+    schoolNameLife: "Upp till ett dygn efter att din sista inloggning i en app har tagit slut.",
+    events: "När du loggade in, loggade ut eller nekades, med app, skola och en kod för dig",
+    browser: "En kod för den som senast använde webbläsaren, så att nästa person inte kommer in som du",
+    aliases: "Koder för ditt användarnamn och din e-postadress, så att personalen kan hitta dina uppgifter",
+    afterLastUse: (life) => `Upp till ${days(life)} efter senaste användningen.`,
+    forDays: (life) => `I ${days(life)}.`,
+    record:
+      "På vissa skolor, eller efter ett byte av användarnamn: koder som hindrar någon annan med ditt namn från att få dina konton",
+    recordLife: "Utan tidsgräns, även om resten raderas.",
+    block: "Om du är spärrad: namnet som personalen skrev, deras anteckning och koder för dig",
+    blockLife: "Tills spärren tas bort. En radering tar bara bort namnet och anteckningen.",
+    backups: "Säkerhetskopior av allt detta",
+    backupsLife: (life) => `Varje daglig kopia raderas normalt efter ${days(life)}.`,
+    encrypted: "De är krypterade.",
+    otherCopies: "Kopior som personalen gör finns kvar tills de raderas.",
+    address: "Din IP-adress antecknas bara om alldeles för många inloggningar kommer från den på en gång.",
+  },
+  cookies: {
+    heading: "Kakor",
+    lead: "Tjänsten använder inga kakor (cookies) för reklam eller statistik. De här används för att logga in dig:",
+    session: "Din inloggning: tills webbläsaren stängs.",
+    underWay: "En inloggning som pågår: högst ett dygn.",
+    holder: "En slumpad kod som skiljer den här webbläsaren från andra: 400 dagar.",
+    choices: "Din skola och ditt språk: ett år.",
+  },
+  questions: {
+    heading: "Frågor",
+    runBy: (organization) => `Tjänsten sköts av ${organization}.`,
+    ask: "De som sköter tjänsten kan ge dig en kopia av det som finns sparat om dig här, och kan radera det. Raderingen når inte apparna eller tidigare säkerhetskopior.",
+    askSchool: "Fråga din skola vem du ska kontakta.",
+    statement: "Läs integritetspolicyn",
+  },
+};
