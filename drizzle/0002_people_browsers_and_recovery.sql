@@ -1,3 +1,8 @@
+-- Administrators are found by the same aliases as everyone else, under the IdP that their school has now.
+INSERT OR IGNORE INTO `aliases` (`alias`, `person`, `idp`, `sweep_at`)
+SELECT `each`.`value`, `admins`.`person`, `school`.`entity_id`, 0
+FROM `admins`, json_each(`admins`.`aliases`) AS `each`, `idp_settings` AS `school`
+WHERE coalesce(`school`.`former_entity_id`, `school`.`entity_id`) = `admins`.`realm` AND `school`.`replaced_by` IS NULL;--> statement-breakpoint
 CREATE TABLE `browsers` (
 	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`key_hash` text NOT NULL,
@@ -19,6 +24,38 @@ CREATE TABLE `old_secrets` (
 	FOREIGN KEY (`client_id`) REFERENCES `clients`(`id`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `mismatches` (
+	`name` text PRIMARY KEY NOT NULL,
+	`realm` text NOT NULL,
+	`holder` text NOT NULL,
+	`lasting` text NOT NULL,
+	`aliases` text NOT NULL,
+	`seen_at` integer NOT NULL,
+	`sweep_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE `names` (
+	`name` text PRIMARY KEY NOT NULL,
+	`realm` text NOT NULL,
+	`era` integer NOT NULL,
+	`person` text,
+	`turn` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `names_person` ON `names` (`person`);--> statement-breakpoint
+CREATE TABLE `people` (
+	`person` text PRIMARY KEY NOT NULL,
+	`realm` text NOT NULL,
+	`lasting` text
+);
+--> statement-breakpoint
+CREATE UNIQUE INDEX `people_lasting` ON `people` (`lasting`);--> statement-breakpoint
+CREATE TABLE `realms` (
+	`realm` text PRIMARY KEY NOT NULL,
+	`lasting_kind` text,
+	`former_sources` text NOT NULL
+);
+--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `product` text;--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `sign_out_url` text;--> statement-breakpoint
 ALTER TABLE `idp_settings` ADD `doubt_quick_answers` integer;--> statement-breakpoint
@@ -28,12 +65,18 @@ ALTER TABLE `clients` ADD `access_token_format` text DEFAULT 'opaque' NOT NULL;-
 ALTER TABLE `clients` ADD `audience` text;--> statement-breakpoint
 ALTER TABLE `clients` ADD `preset` text;--> statement-breakpoint
 ALTER TABLE `admins` ADD `passkeys` text DEFAULT '[]' NOT NULL;--> statement-breakpoint
+ALTER TABLE `admins` DROP COLUMN `aliases`;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `recipient` text;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `key_set_at` integer;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `series` text;--> statement-breakpoint
 ALTER TABLE `backup_state` ADD `inherited` text;--> statement-breakpoint
+ALTER TABLE `blocks` ADD `entry` text DEFAULT '' NOT NULL;--> statement-breakpoint
+ALTER TABLE `blocks` ADD `label` text;--> statement-breakpoint
+ALTER TABLE `blocks` ADD `note` text;--> statement-breakpoint
+ALTER TABLE `blocks` ADD `spent_in` text DEFAULT '[]' NOT NULL;--> statement-breakpoint
 ALTER TABLE `sessions` ADD `settings_version` integer;--> statement-breakpoint
 ALTER TABLE `sessions` ADD `browser_id` integer;--> statement-breakpoint
 CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);--> statement-breakpoint
 CREATE INDEX `events_kind_id` ON `events` (`kind`);--> statement-breakpoint
-CREATE INDEX `events_person` ON `events` (`person`);
+CREATE INDEX `events_person` ON `events` (`person`);--> statement-breakpoint
+UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));

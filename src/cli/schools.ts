@@ -33,6 +33,7 @@ const changesFrom = (options: OptionValues): IdpChanges => ({
   subject_source: options.subjectSource,
   replaces: options.replaces,
   accept_domains: options.acceptDomains,
+  relearn_identifiers: options.relearnIdentifiers,
   blocked: options.unblock && false,
   confirm_sub_change: options.confirmSubChange,
 });
@@ -113,6 +114,10 @@ function addIdpCommands(idp: Command): void {
       "--accept-domains <domain>",
       "Accept a new domain that its metadata lists. (repeatable)",
       repeatable,
+    )
+    .option(
+      "--relearn-identifiers",
+      "The school has a new directory. Believe the next object ID or SID that comes with each user name.",
     )
     .option("--unblock", "Let a removed federation school sign in again.")
     .action((entityId, options, command) =>

@@ -61,8 +61,31 @@ export function findSubject(identifiers: Identifiers, fixed: SubjectSource | nul
   }
 }
 
-/** Our own name for a person. The IdP is part of it, so no IdP can produce another school's user. */
-export const personId = (key: string, idp: string, subject: Subject): string =>
+/** A name that the operator has typed, as the source would have given it. */
+export function readName(source: SubjectSource, typed: string): string | undefined {
+  const value = typed.trim();
+  const format = { "persistent-nameid": PERSISTENT, "email-nameid": EMAIL }[source as string];
+  return READERS[source]({ attributes: { [source]: [value] }, nameId: { value, format } }) || undefined;
+}
+
+/** Schools never give these to anyone else, and never change them. */
+export const isLastingSource = (source: SubjectSource): boolean =>
+  ["pairwise-id", "subject-id", "objectidentifier"].includes(source);
+
+/** Entra ID's and AD FS's. No NameID counts, since products call theirs persistent when they are not. */
+const LASTING_KINDS = ["objectidentifier", "primarysid"] as const;
+
+export type LastingKind = (typeof LASTING_KINDS)[number];
+
+export function findLasting(identifiers: Identifiers, fixed: LastingKind | null) {
+  for (const kind of fixed ? [fixed] : LASTING_KINDS) {
+    const value = attribute(kind, withoutCase)(identifiers);
+    if (value) return { kind, value };
+  }
+}
+
+/** The id of a person who has no record. The IdP is part of it, so no IdP can produce another school's user. */
+export const personId = (key: string, idp: string, subject: Pick<Subject, "value">): string =>
   keyedHash(key, "person", idp, subject.value);
 
 export const pairwiseSub = (key: string, sector: string, person: string): string =>

@@ -36,3 +36,20 @@ export function deleteAlias(db: Db, { alias, person }: Alias): void {
     .where(and(eq(aliases.alias, alias), eq(aliases.person, person)))
     .run();
 }
+
+export const aliasesOf = (db: Db, person: string): Alias[] =>
+  db.orm.select().from(aliases).where(eq(aliases.person, person)).all();
+
+export const peopleSeenAt = (db: Db, idp: string): string[] =>
+  db.orm
+    .selectDistinct({ person: aliases.person })
+    .from(aliases)
+    .where(eq(aliases.idp, idp))
+    .all()
+    .map(({ person }) => person);
+
+/** Those under `to` go, or each person would be found twice: under the id that they had there, and their old one. */
+export function moveAliases(db: Db, from: string, to: string): void {
+  db.orm.delete(aliases).where(eq(aliases.idp, to)).run();
+  db.orm.update(aliases).set({ idp: to }).where(eq(aliases.idp, from)).run();
+}

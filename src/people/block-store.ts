@@ -1,6 +1,7 @@
 import { and, eq, isNull, or, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
-import { blocks, aliases as knownAliases } from "./tables";
+import { isOneOf } from "../db/statements";
+import { blocks } from "./tables";
 
 export type Block = typeof blocks.$inferSelect;
 
@@ -22,55 +23,83 @@ const stopsArrival = or(
 
 const stopping = prepared((orm) => orm.select().from(blocks).where(stopsArrival).prepare());
 
-const blocksOn = (db: Db, { idp, person, aliases }: Arrival): Block[] =>
-  stopping(db).all({ idp, person, aliases: JSON.stringify(aliases) });
+export const blocksOn = (db: Db, { idp, person, aliases }: Arrival): Block[] =>
+  stopping(db)
+    .all({ idp, person, aliases: JSON.stringify(aliases) })
+    .filter(({ spentIn }) => !spentIn.includes(idp));
 
 export const isBlocked = (db: Db, arrival: Arrival): boolean => blocksOn(db, arrival).length > 0;
 
-/** Inside a write. Ties the block to the person, so that it holds whatever their identifiers become. */
-export function blockPerson(db: Db, arrival: Arrival, now: number): void {
-  const { idp, person, aliases } = arrival;
-  const held = blocksOn(db, arrival).filter((block) => block.person);
-  for (const alias of aliases.filter((alias) => !held.some((block) => block.alias === alias))) {
-    db.orm.insert(blocks).values({ alias, person, realm: idp, createdAt: now }).run();
-  }
-}
-
-export function blockIdentifier(db: Db, alias: string, realm: string | null, now: number): void {
-  db.orm.insert(blocks).values({ alias, person: null, realm, createdAt: now }).run();
-}
-
-/** For a realm whose people get new ids. Its blocks then go by identifier, and these are given back. */
-export const moveBlocks = (db: Db, from: string, to: string): string[] =>
-  db.orm
-    .update(blocks)
-    .set({ realm: to, person: null })
-    .where(eq(blocks.realm, from))
-    .returning()
-    .all()
-    .map(({ alias }) => alias);
+export const blocksOfPerson = (db: Db, person: string): Block[] =>
+  db.orm.select().from(blocks).where(eq(blocks.person, person)).all();
 
 export const findBlocks = (db: Db, alias: string): Block[] =>
   db.orm.select().from(blocks).where(eq(blocks.alias, alias)).all();
 
-export function deleteBlock(db: Db, { alias, person, realm }: Block): void {
+export const allBlocks = (db: Db): Block[] => db.orm.select().from(blocks).orderBy(blocks.createdAt).all();
+
+export function insertBlock(db: Db, block: Omit<Block, "spentIn">): void {
   db.orm
-    .delete(blocks)
-    .where(and(eq(blocks.alias, alias), sql`${blocks.person} IS ${person}`, sql`${blocks.realm} IS ${realm}`))
+    .insert(blocks)
+    .values({ ...block, spentIn: [] })
     .run();
 }
 
-/** Also lifts a block on any of their identifiers, which would stop them again at the next sign-in. */
-export function unblockPerson(db: Db, arrival: Arrival): void {
-  const aliases = blocksOn(db, arrival).map(({ alias }) => alias);
-  for (const block of blocksOn(db, { ...arrival, aliases })) deleteBlock(db, block);
+/** Inside a write. Ties every block that stops them to the person, so that it holds whatever their identifiers become. */
+export function blockPerson(db: Db, arrival: Arrival): void {
+  const { idp: realm, person, aliases } = arrival;
+  for (const rows of Map.groupBy(blocksOn(db, arrival), ({ entry }) => entry).values()) {
+    const [first] = rows as [Block];
+    const isTied = (alias: string) => rows.some((row) => row.person && row.alias === alias);
+    for (const alias of new Set(aliases)) {
+      if (!isTied(alias)) insertBlock(db, { ...first, alias, person, realm });
+    }
+  }
 }
 
-/** Every identifier that a person has signed in with, so that any of them can lift the block later. */
-export const aliasesOf = (db: Db, person: string): string[] =>
+const waitingWith = (rows: Block[]) =>
+  and(
+    isNull(blocks.person),
+    isOneOf(
+      blocks.entry,
+      rows.map(({ entry }) => entry),
+    ),
+  );
+
+/** The person has left their name. A block that waited for them must not stop whoever gets it next. */
+export function spendBlocksOf(db: Db, person: string, realm: string): void {
   db.orm
-    .select()
-    .from(knownAliases)
-    .where(eq(knownAliases.person, person))
-    .all()
-    .map(({ alias }) => alias);
+    .update(blocks)
+    .set({ spentIn: sql`json_insert(${blocks.spentIn}, '$[#]', ${realm})` })
+    .where(waitingWith(blocksOfPerson(db, person)))
+    .run();
+}
+
+/** Also lifts a waiting block on any of their identifiers, which would stop them again at the next sign-in. */
+export function unblockPerson(db: Db, arrival: Arrival): void {
+  const rows = blocksOn(db, arrival);
+  db.orm
+    .delete(blocks)
+    .where(or(eq(blocks.person, arrival.person), waitingWith(rows)))
+    .run();
+}
+
+export function deleteBlockEntry(db: Db, entry: string): void {
+  db.orm.delete(blocks).where(eq(blocks.entry, entry)).run();
+}
+
+export function describeBlock(db: Db, entry: string, words: Partial<Pick<Block, "label" | "note">>): void {
+  db.orm.update(blocks).set(words).where(eq(blocks.entry, entry)).run();
+}
+
+/** For a realm whose people get new ids. Its blocks then go by identifier, and these are given back. */
+export const moveBlocks = (db: Db, from: string, to: string): Block[] =>
+  db.orm.update(blocks).set({ realm: to, person: null }).where(eq(blocks.realm, from)).returning().all();
+
+/** Those whom it has already stopped stay blocked. */
+export function deleteWaitingBlock(db: Db, { entry, alias }: Block): void {
+  db.orm
+    .delete(blocks)
+    .where(and(eq(blocks.entry, entry), eq(blocks.alias, alias), isNull(blocks.person)))
+    .run();
+}

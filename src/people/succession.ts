@@ -3,6 +3,10 @@
 import type { Db } from "../db/database";
 import { listIdpSettings, realmOf, saveIdpSettings, settingsOfIdp } from "../federation/directory-store";
 import { randomText } from "../secrets";
+import { findAliases, moveAliases } from "./alias-store";
+import { blockPerson, moveBlocks } from "./block-store";
+import { isRetired } from "./names";
+import { deleteRealm, forgetLastingIdentifiers } from "./record-store";
 
 /** Marks a realm that was made up. No entity ID has a line break, so no metadata can claim one. */
 const MADE_UP = "\n";
@@ -11,7 +15,7 @@ export const realmOfEntity = (db: Db, entityId: string): string =>
   realmOf({ entityId, settings: settingsOfIdp(db, entityId) });
 
 /** The other IdP that now speaks for the people of this realm. */
-function holderOf(db: Db, realm: string, except: string): string | undefined {
+function speakerFor(db: Db, realm: string, except: string): string | undefined {
   const candidates = [...listIdpSettings(db).map(({ entityId }) => entityId), realm];
   return candidates.find((entityId) => {
     const settings = settingsOfIdp(db, entityId);
@@ -22,7 +26,14 @@ function holderOf(db: Db, realm: string, except: string): string | undefined {
 
 /** For a replaced IdP: the one that has its people now, at the end of the chain. */
 export const successorOf = (db: Db, entityId: string): string | undefined =>
-  holderOf(db, realmOfEntity(db, entityId), entityId);
+  speakerFor(db, realmOfEntity(db, entityId), entityId);
+
+/** The IdPs at which someone has signed in, and that still have their people. One may have been removed. */
+export const idpsWithPeople = (db: Db) =>
+  listIdpSettings(db).flatMap(({ entityId, ...settings }) => {
+    const { subjectSource: source, replacedBy } = settings;
+    return source && !replacedBy ? { idp: entityId, realm: realmOf({ entityId, settings }), source } : [];
+  });
 
 export const haveSamePeople = (db: Db, one: string, other: string): boolean =>
   realmOfEntity(db, one) === realmOfEntity(db, other);
@@ -41,14 +52,34 @@ function enterRealm(db: Db, entityId: string, realm: string): void {
   });
 }
 
-/** Inside a write. `from` must not have been replaced already. */
-export function handOver(db: Db, from: string, to: string): void {
-  enterRealm(db, to, realmOfEntity(db, from));
+/** Someone who was blocked at the new IdP is the same person at the old one. Gives those whom that stops. */
+function carryBlocks(db: Db, from: string, dissolved: string, realm: string): string[] {
+  const stopped = moveBlocks(db, dissolved, realm)
+    .flatMap(({ alias }) => findAliases(db, alias))
+    .filter(({ idp, person }) => idp === from && !isRetired(db, person));
+  for (const { person, alias } of stopped) blockPerson(db, { idp: realm, person, aliases: [alias] });
+  return stopped.map(({ person }) => person);
+}
+
+/** Whether the new IdP has had people of its own, who are about to get other ids. */
+export const losesItsPeople = (db: Db, to: string, from: string): boolean =>
+  !settingsOfIdp(db, to).replacedBy && !haveSamePeople(db, to, from);
+
+/** Inside a write. `from` must not have been replaced already. Gives the people who are blocked from now on. */
+export function handOver(db: Db, from: string, to: string): string[] {
+  const realm = realmOfEntity(db, from);
+  const dissolved = losesItsPeople(db, to, from) ? realmOfEntity(db, to) : undefined;
+  const blocked = dissolved ? carryBlocks(db, from, dissolved, realm) : [];
+  if (dissolved) deleteRealm(db, dissolved);
+  moveAliases(db, from, to);
+  forgetLastingIdentifiers(db, realm);
+  enterRealm(db, to, realm);
   saveIdpSettings(db, from, { replacedBy: to, blocked: true });
+  return blocked;
 }
 
 /** Inside a write. A replaced IdP becomes a school of its own, whose people are not its successor's. */
 export function standAlone(db: Db, entityId: string): void {
-  const isTaken = holderOf(db, entityId, entityId) !== undefined;
+  const isTaken = speakerFor(db, entityId, entityId) !== undefined;
   enterRealm(db, entityId, isTaken ? entityId + MADE_UP + randomText(20) : entityId);
 }

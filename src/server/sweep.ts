@@ -6,9 +6,10 @@ import { emptyJournal } from "../db/upkeep";
 import { settingsOf } from "../instance/settings";
 import { sweepGrants } from "../oidc/tokens/grant-store";
 import { sweepCredentials } from "../operations/admins/credential-store";
+import { sweepPeople } from "../operations/people/sweep";
 import { sweepSeenMessages } from "../saml/store";
 import { sweepSchoolLogouts } from "../sessions/school-logout-store";
-import { sweepAliases, sweepSessions } from "../sessions/sessions";
+import { sweepSessions } from "../sessions/sessions";
 import { sweepSignIns } from "../signin/pending-store";
 import { sweepSignOuts } from "../signout/store";
 import { DAY } from "../time";
@@ -28,7 +29,7 @@ export async function sweep(context: Context, signal?: AbortSignal): Promise<voi
       sweepTotals,
     ].map((step) => () => step(db, clock())),
     () => sweepSessions(context),
-    () => sweepAliases(context),
+    () => sweepPeople(context),
     () => sweepOldEvents(db, clock() - settingsOf(db).audit_retention_days * DAY),
     () => sweepSurplusFailures(db),
   ];

@@ -10,10 +10,9 @@ import {
   deleteGrantsOfPerson,
   deleteGrantsThrough,
   deleteUnusedCodesOf,
-  grantsOfPerson,
   grantsOfSession,
 } from "../oidc/tokens/grant-store";
-import { deleteAlias, dueAliases, saveAlias } from "../people/alias-store";
+import { saveAlias } from "../people/alias-store";
 import { hashSecret } from "../secrets";
 import { DAY, HOUR } from "../time";
 import {
@@ -122,18 +121,6 @@ export function sweepSessions({ db, clock }: Context): boolean {
         ...NOTHING_KEPT,
         sweepAt: Math.max(clock() + HOUR, Math.min(clock() + DAY, ...ends)),
       });
-  }
-  return due.length === SWEEP_BATCH;
-}
-
-/** An app's tokens may have been given a longer life since, so an alias stays while its person has access. */
-export function sweepAliases(context: Context): boolean {
-  const { db, clock } = context;
-  const due = dueAliases(db, clock());
-  for (const alias of due) {
-    const hasAccess = sessionsOfPerson(db, alias.person).length + grantsOfPerson(db, alias.person).length > 0;
-    if (hasAccess) saveAlias(db, { ...alias, sweepAt: clock() + aliasLife(context) });
-    else deleteAlias(db, alias);
   }
   return due.length === SWEEP_BATCH;
 }

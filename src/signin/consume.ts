@@ -20,7 +20,7 @@ import { settingsVersion } from "../sessions/settings-version";
 import { checkAnswer, noteClockOffset } from "./check-answer";
 import { CONSOLE_RETURN } from "./console-sign-in";
 import type { Question, Vouched } from "./exchange";
-import { describeDropped, identify } from "./identify";
+import { describeDropped, recognise } from "./identify";
 import { advance, checkStage, FINISH_LIFE, findRow, requireIdp, resumeSignIn, stepUrl } from "./pending";
 import type { SignInRow } from "./pending-store";
 import { AcsParameters } from "./route-docs";
@@ -46,7 +46,13 @@ function accept(
   const { entityId } = idp;
   acceptOnce(db, entityId, assertion);
   const apps = client ? allowancesFor(db, entityId) : [];
-  const { identity, source, dropped } = identify(services, idp, assertion, questionOf(row), apps);
+  const { identity, isMismatch, source, dropped } = recognise(
+    services,
+    idp,
+    assertion,
+    questionOf(row),
+    apps,
+  );
   if (!idp.settings.subjectSource) saveIdpSettings(db, entityId, { subjectSource: source });
   noteClockOffset(services, idp, assertion.clockOffset);
   noteSentNames(db, idp, assertion.attributes);
@@ -61,6 +67,7 @@ function accept(
   const { isFresh, authnAge, authnInstant } = assertion;
   return {
     identity,
+    isMismatch,
     timing: { isFresh, authnAge, authnInstant, took },
     remarks: describeDropped(dropped),
     settingsVersion: settingsVersion(db, idp),

@@ -12,12 +12,13 @@ import {
   readAttributes,
 } from "../identity/attributes";
 import { describePerson, type Person } from "../identity/person";
-import { aliasOf, findSubject, knownIdentifiers, personId, type Subject } from "../identity/subject";
-import { hashKey } from "../instance/key-store";
+import { findSubject, type Subject } from "../identity/subject";
 import { settingsOf } from "../instance/settings";
+import { type Arrival, blockPerson, isBlocked } from "../people/block-store";
 import { nameIdHashOf } from "../people/identifiers";
+import { learn, whoIs } from "../people/recognise";
 import type { Assertion } from "../saml/types";
-import type { Identity } from "../sessions/sessions";
+import { endSessionsOf, type Identity } from "../sessions/sessions";
 import { HOUR, inSeconds, SECOND } from "../time";
 import type { Question } from "./exchange";
 
@@ -66,22 +67,22 @@ export const personOf = (idp: Idp, assertion: Assertion, attributes: ReadAttribu
 
 /** Keeps only what these apps' claims and rules need, and what signing out does. */
 export function identify(
-  { db, clock }: Context,
+  context: Context,
   idp: Idp,
   assertion: Assertion,
   question: Question,
   apps: Allowance[],
 ) {
+  const { db, clock } = context;
   const attributes = attributesOf(idp, assertion);
   const subject = subjectOf(idp, assertion, attributes);
-  const key = hashKey(db, "subject");
   const { nameId } = assertion;
+  const identifiers = { attributes: attributes.identifying, nameId };
+  const recognition = whoIs(context, idp, { subject, identifiers, assertion });
   const identity: Identity = {
     idp: idp.entityId,
-    person: personId(key, realmOf(idp), subject),
-    aliases: knownIdentifiers({ attributes: attributes.identifying, nameId }).map((value) =>
-      aliasOf(key, value),
-    ),
+    person: recognition.person,
+    aliases: recognition.aliases,
     ...keepFor(apps, personOf(idp, assertion, attributes)),
     authTime: authTimeOf(assertion, question, clock()),
     acr: assertion.authnContext,
@@ -94,5 +95,26 @@ export function identify(
       assertion.sessionNotOnOrAfter ?? Infinity,
     ),
   };
-  return { identity, source: subject.source, dropped: attributes.dropped };
+  const isMismatch = recognition.mismatchWith !== undefined;
+  return { identity, isMismatch, recognition, source: subject.source, dropped: attributes.dropped };
+}
+
+export const MISMATCH_ADVICE =
+  "The school sent a known user name with another account's object ID or SID, so this may not be the person who " +
+  "had the name. Ask for their user name, and say under People whether it is the same person or someone new.";
+
+/** Inside a write. A block that has waited for its person ends what they had from before it. */
+export function enforceBlock(context: Context, arrival: Arrival): void {
+  if (!isBlocked(context.db, arrival)) return;
+  blockPerson(context.db, arrival);
+  endSessionsOf(context, arrival.person);
+}
+
+/** Inside a write. The same as `identify`, for a real sign-in: what it shows about the person is remembered. */
+export function recognise(...[context, idp, ...rest]: Parameters<typeof identify>) {
+  const found = identify(context, idp, ...rest);
+  const { person, aliases } = found.identity;
+  learn(context, idp, found.recognition);
+  if (!found.isMismatch) enforceBlock(context, { idp: realmOf(idp), person, aliases });
+  return found;
 }

@@ -116,7 +116,8 @@ describe("sub", () => {
     expectFailure(await proxy.run(...change), /new sub.*--confirm-sub-change/s);
     expect(await subAt(school, response)).toBe(sub);
     await proxy.json(...change, "--confirm-sub-change");
-    expect(await subAt(school, response)).not.toBe(sub);
+    expect((await proxy.json("idp", "show", school.entityId)).subject_source).toBe("pairwise-id");
+    expect(await subAt(school, response)).toBe(sub);
   });
 
   test("is read from another attribute name only after a warning, also when the school is added again", async () => {

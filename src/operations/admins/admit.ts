@@ -76,7 +76,6 @@ function byInvitation(context: Context, applicant: Applicant): Entitled {
   };
   const admin = {
     ...(known ?? joined),
-    aliases: [],
     signedInAt: clock(),
     passkeys: madePasskey ? [madePasskey] : [],
   };
@@ -104,7 +103,7 @@ export function admit(context: Context, applicant: Applicant): Promise<Admission
     const entitled = invitationId ? byInvitation(context, applicant) : byAccount(context, applicant);
     if ("refusal" in entitled || "needs" in entitled) return entitled;
 
-    const admin = { ...entitled.admin, aliases: [...arrival.aliases], signedInAt: clock() };
+    const admin = { ...entitled.admin, signedInAt: clock() };
     saveAdmin(db, admin);
     const { credential, secret } = createCredential(context, "session", { ...admin, adminId: admin.id });
     const caller = callerWith(context, credential);

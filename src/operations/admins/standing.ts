@@ -13,8 +13,8 @@ export function schoolInRealm(db: Db, realm: string): Idp | undefined {
 }
 
 /** Unless it is active, neither the administrator nor any token or invitation that they made is let in. */
-export function standingOf(db: Db, { realm, person, aliases }: Admin): "active" | "blocked" | "no_school" {
-  if (isBlocked(db, { idp: realm, person, aliases })) return "blocked";
+export function standingOf(db: Db, { realm, person }: Admin): "active" | "blocked" | "no_school" {
+  if (isBlocked(db, { idp: realm, person, aliases: [] })) return "blocked";
   return schoolInRealm(db, realm) ? "active" : "no_school";
 }
 

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import { json, list } from "../../db/columns";
+import { json } from "../../db/columns";
 import { ADMIN_ROLES } from "./roles";
 
 export const adminCredentials = sqliteTable("admin_credentials", {
@@ -35,8 +35,6 @@ export const admins = sqliteTable("admins", {
   /** The school, by the name that it keeps when it changes IdP. */
   realm: text().notNull(),
   person: text().notNull().unique(),
-  /** Only to find them by. They are let in by `person`. */
-  aliases: list(),
   passkeys: json<Passkey[]>().notNull().default(sql`'[]'`),
   invitedBy: text(),
   createdAt: integer().notNull(),

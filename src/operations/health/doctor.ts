@@ -14,6 +14,7 @@ import { alertIssues, describeAlerts } from "./checks/alerts";
 import { backupIssue, describeBackups } from "./checks/backups";
 import { certificateIssues } from "./checks/certificates";
 import { metadataIssues } from "./checks/metadata";
+import { mismatchIssues } from "./checks/people";
 import { clockIssue, signInIssues } from "./checks/sign-ins";
 import { diskIssues, permissionIssues } from "./checks/storage";
 import { settingIssues } from "./checks/weak-settings";
@@ -28,6 +29,7 @@ const schoolsInUse = ({ db }: Context): Idp[] =>
 /** What can go wrong while nobody is watching. */
 const watchedChecks = (context: Context, idps: Idp[]): Parameters<typeof findings>[] => [
   ["sign_ins", "No school or app has only failures.", signInIssues(context)],
+  ["people", "No account is refused for bringing another's user name.", mismatchIssues(context)],
   ["metadata", "All metadata is current.", metadataIssues(context, idps)],
   ["certificates", "No certificate is about to expire.", certificateIssues(context, idps)],
   ["clocks", "No IdP's clock has been seen to be off.", idps.map((idp) => clockIssue(context, idp))],

@@ -1,31 +1,46 @@
+import type { Static } from "@sinclair/typebox";
 import type { Context } from "../../context";
 import { OperatorError, refuseProblems } from "../../errors";
 import { listIdpSettings } from "../../federation/directory-store";
 import type { SubjectSource } from "../../identity/subject";
+import { aliasesOf } from "../../people/alias-store";
 import {
-  aliasesOf,
+  allBlocks,
   type Block,
-  blockIdentifier,
   blockPerson,
-  deleteBlock,
-  findBlocks,
+  blocksOn,
+  deleteBlockEntry,
+  deleteWaitingBlock,
+  describeBlock,
+  insertBlock,
   isBlocked,
   unblockPerson,
 } from "../../people/block-store";
+import { newSecret } from "../../secrets";
+import { isoTime } from "../../time";
 import { findAdminByPerson } from "../admins/admin-store";
 import { endCredentialsOfShutOut } from "../admins/standing";
-import { type Operator, recordChange } from "../operator";
+import { type Operator, orNull, recordChange } from "../operator";
 import {
   aliasFor,
+  arrivalOf,
   findMatches,
   type Match,
   onlyOne,
   realmNamed,
   refuseIncomplete,
-  requireMatch,
+  refuseUnknown,
+  schoolOfBlock,
+  shortId,
   type UserQuery,
+  type UsersAffected,
+  waitingBlocks,
 } from "./matches";
-import { signOutEverywhere, type UsersAffected } from "./sign-out";
+import type * as schemas from "./schemas";
+import { signOutEverywhere } from "./sign-out";
+
+export type BlockView = Static<typeof schemas.BlockView>;
+type NewBlock = Static<typeof schemas.NewBlock>;
 
 const SOURCES_WITHOUT_DOMAIN: (SubjectSource | null)[] = [
   "objectidentifier",
@@ -34,35 +49,32 @@ const SOURCES_WITHOUT_DOMAIN: (SubjectSource | null)[] = [
   "other-nameid",
 ];
 
-export const isMatchBlocked = ({ db }: Context, { realm, person, alias }: Match): boolean =>
-  isBlocked(db, { idp: realm, person, aliases: [alias] });
+/** Something that no school sends would look like success, and match nobody. */
+export const identifierProblem = (typed: string, sources: (SubjectSource | null)[]): string | false =>
+  !/^[^\s,;:<>@"]+@[^\s,;:<>@"]+$/.test(typed.trim()) &&
+  !(sources.some((source) => SOURCES_WITHOUT_DOMAIN.includes(source)) && /^[^\s@]+$/.test(typed.trim())) &&
+  "Give one school user name or e-mail address, with its domain, as in name@school.example.";
 
-/** Blocks that were made before anyone had signed in with the identifier. */
-export const waitingBlocks = (context: Context, { identifier, idp, person }: UserQuery): Block[] =>
-  findBlocks(context.db, aliasFor(context, identifier)).filter(
-    (block) => !person && !block.person && (!idp || !block.realm || block.realm === realmNamed(context, idp)),
-  );
-
-/** A block on something that no school sends would look like success, and stop nobody. */
-function checkCanBeSent(context: Context, query: UserQuery): void {
-  refuseIncomplete(context, query);
-  const identifier = query.identifier.trim();
-  const mayLackDomain = listIdpSettings(context.db).some(({ subjectSource }) =>
-    SOURCES_WITHOUT_DOMAIN.includes(subjectSource),
-  );
-  refuseProblems([
-    !/^[^\s,;:<>@"]+@[^\s,;:<>@"]+$/.test(identifier) &&
-      !(mayLackDomain && /^[^\s@]+$/.test(identifier)) &&
-      "Give one school user name or e-mail address, with its domain, as in name@school.example.",
-  ]);
+/** Blocking someone again changes only the words. */
+function saveBlock(
+  { db, clock }: Context,
+  { identifier, note }: NewBlock,
+  earlier: Block | undefined,
+  row: Pick<Block, "alias" | "person" | "realm" | "entry">,
+): void {
+  const label = identifier.trim();
+  if (earlier) describeBlock(db, earlier.entry, { label, note: orNull(note) });
+  else insertBlock(db, { ...row, label, note: orNull(note) ?? null, createdAt: clock() });
 }
 
-function blockInAdvance(operator: Operator, query: UserQuery): UsersAffected {
-  checkCanBeSent(operator, query);
+function blockInAdvance(operator: Operator, query: NewBlock): UsersAffected {
+  refuseIncomplete(operator, query);
+  const sources = listIdpSettings(operator.db).map(({ subjectSource }) => subjectSource);
+  refuseProblems([identifierProblem(query.identifier, sources)]);
   const realm = query.idp ? realmNamed(operator, query.idp) : null;
-  if (!waitingBlocks(operator, query).some((block) => block.realm === realm)) {
-    blockIdentifier(operator.db, aliasFor(operator, query.identifier), realm, operator.clock());
-  }
+  const earlier = waitingBlocks(operator, query).find((one) => one.realm === realm && !one.spentIn.length);
+  const alias = aliasFor(operator, query.identifier);
+  saveBlock(operator, query, earlier, { alias, person: null, realm, entry: newSecret() });
   recordChange(operator, "user_blocked", "Blocked an identifier that nobody has signed in with.", {
     idp: query.idp,
   });
@@ -73,36 +85,76 @@ function blockInAdvance(operator: Operator, query: UserQuery): UsersAffected {
   };
 }
 
-export function blockUser(operator: Operator, query: UserQuery): Promise<UsersAffected> {
-  const { db, clock } = operator;
-  return db.write(() => {
-    if (!query.person && findMatches(operator, query).length === 0) return blockInAdvance(operator, query);
-    const { person, alias, realm, idp } = requireMatch(operator, query);
-    const admin = findAdminByPerson(db, person);
-    const aliases = [...new Set([alias, ...aliasesOf(db, person), ...(admin?.aliases ?? [])])];
-    blockPerson(db, { idp: realm, person, aliases }, clock());
-    signOutEverywhere(operator, person);
-    endCredentialsOfShutOut(db);
-    recordChange(operator, "user_blocked", "Blocked a person.", { idp });
-    const asAdmin = admin
-      ? ` As the administrator ${admin.name}, they are shut out of the console, and their API tokens and open invitations have ended.`
-      : "";
-    return { people: 1, message: `Blocked, and signed out of every app.${asAdmin}` };
+function blockKnown(operator: Operator, query: NewBlock, match: Match): UsersAffected {
+  const { db } = operator;
+  const { person, alias, realm, idp, hasLeft } = match;
+  saveBlock(operator, query, blocksOn(db, arrivalOf(match))[0], { alias, person, realm, entry: person });
+  const aliases = hasLeft ? [] : [alias, ...aliasesOf(db, person).map((known) => known.alias)];
+  blockPerson(db, { idp: realm, person, aliases });
+  signOutEverywhere(operator, person);
+  endCredentialsOfShutOut(db);
+  recordChange(operator, "user_blocked", "Blocked a person.", { idp });
+  const admin = findAdminByPerson(db, person);
+  const asAdmin = admin
+    ? ` As the administrator ${admin.name}, they are shut out of the console, and their API tokens and open invitations have ended.`
+    : "";
+  return { people: 1, message: `Blocked, and signed out of every app.${asAdmin}` };
+}
+
+/** Someone who has left the identifier is blocked only if chosen by person id. */
+export function blockUser(operator: Operator, query: NewBlock): Promise<UsersAffected> {
+  return operator.db.write(() => {
+    refuseProblems([
+      !/^[^\p{Cc}\p{Zl}\p{Zp}]{0,200}$/u.test(query.note?.trim() ?? "") &&
+        "The note must be one line of at most 200 characters.",
+    ]);
+    const match = onlyOne(findMatches(operator, query).filter(({ hasLeft }) => query.person || !hasLeft));
+    if (match) return blockKnown(operator, query, match);
+    return query.person ? refuseUnknown(operator, query) : blockInAdvance(operator, query);
   });
 }
 
+/** One for each order to block, oldest first. */
+export const blockViews = (context: Context, rows: Block[]): BlockView[] =>
+  [...Map.groupBy(rows, ({ entry }) => entry)].map(([entry, group]) => {
+    const first = group.find(({ person }) => !person) ?? (group[0] as Block);
+    const { label: identifier, note, createdAt } = first;
+    const id = shortId(context, entry);
+    return { id, identifier, ...schoolOfBlock(context, first), since: isoTime(createdAt), note };
+  });
+
+export const listBlocks = (context: Context): BlockView[] => blockViews(context, allBlocks(context.db));
+
+function liftBlocks(context: Context, query: UserQuery): { people: number; idp?: string } {
+  const { db } = context;
+  const rows = allBlocks(db);
+  const typed = query.identifier.trim().toLowerCase();
+  const entry = [...new Set(rows.map((row) => row.entry))].find((one) => shortId(context, one) === typed);
+  if (entry) {
+    deleteBlockEntry(db, entry);
+    return { people: new Set(rows.flatMap((row) => (row.entry === entry && row.person) || [])).size };
+  }
+  const match = onlyOne(findMatches(context, query).filter((found) => isBlocked(db, arrivalOf(found))));
+  if (match) {
+    unblockPerson(db, arrivalOf(match));
+    if (match.hasLeft) return { people: 1, idp: match.idp };
+  }
+  const waiting = waitingBlocks(context, query).filter(({ spentIn }) => spentIn.length === 0);
+  if (!match && waiting.length === 0) {
+    refuseIncomplete(context, query);
+    throw new OperatorError("Nobody with that identifier is blocked.", "not_found");
+  }
+  for (const block of waiting) deleteWaitingBlock(db, block);
+  return { people: match ? 1 : 0, idp: match?.idp ?? query.idp };
+}
+
+/** Takes an identifier, or an id from the list of blocks. */
 export function unblockUser(operator: Operator, query: UserQuery): Promise<UsersAffected> {
-  const { db } = operator;
-  return db.write(() => {
-    const match = onlyOne(findMatches(operator, query).filter((found) => isMatchBlocked(operator, found)));
-    const waiting = waitingBlocks(operator, query);
-    if (!match && waiting.length === 0) {
-      refuseIncomplete(operator, query);
-      throw new OperatorError("Nobody with that identifier is blocked.", "not_found");
-    }
-    if (match) unblockPerson(db, { idp: match.realm, person: match.person, aliases: [match.alias] });
-    for (const block of waiting) deleteBlock(db, block);
-    recordChange(operator, "user_unblocked", "Unblocked a person.", { idp: match?.idp ?? query.idp });
-    return { people: match ? 1 : 0, message: "Unblocked. They can sign in again." };
+  return operator.db.write(() => {
+    // A block that first met an administrator at a sign-in has only suspended their tokens so far.
+    endCredentialsOfShutOut(operator.db);
+    const { people, idp } = liftBlocks(operator, query);
+    recordChange(operator, "user_unblocked", "Unblocked a person.", { idp });
+    return { people, message: "Unblocked. They can sign in again." };
   });
 }

@@ -1,26 +1,33 @@
 import type { Static } from "@sinclair/typebox";
 import { findEvents } from "../../audit/store";
 import type { Context } from "../../context";
-import { findIdp } from "../../federation/directory-store";
-import { schoolName } from "../../federation/school-name";
-import { findClient } from "../../oidc/clients/client-store";
+import { findClient, listClients } from "../../oidc/clients/client-store";
 import { grantsOfPerson } from "../../oidc/tokens/grant-store";
-import type { Block } from "../../people/block-store";
+import { type Block, blocksOn, isBlocked } from "../../people/block-store";
+import { subFor } from "../../people/identifiers";
+import { listMismatches } from "../../people/record-store";
 import { sessionsOfPerson } from "../../sessions/session-store";
-import { isoTime } from "../../time";
+import { isoTime, isoTimeOrNull } from "../../time";
 import { EVENTS_PER_PAGE, eventView } from "../activity/events";
 import { findAdminByPerson } from "../admins/admin-store";
-import { schoolInRealm } from "../admins/standing";
-import { isMatchBlocked, waitingBlocks } from "./blocks";
-import { completions, findMatches, type Match, type UserQuery } from "./matches";
+import {
+  arrivalOf,
+  completions,
+  findMatches,
+  type Match,
+  schoolFields,
+  schoolOfBlock,
+  type UserQuery,
+  waitingBlocks,
+} from "./matches";
 import type * as schemas from "./schemas";
 
 export type UserView = Static<typeof schemas.UserView>;
 
-function schoolFields(context: Context, idp: string) {
-  const school = findIdp(context.db, idp);
-  return { idp, school: school ? schoolName(context, school) : idp || "every school" };
-}
+export const subsOf = ({ db }: Context, person: string): UserView["subs"] =>
+  listClients(db)
+    .filter(({ type }) => type !== "service")
+    .map((client) => ({ client_id: client.id, name: client.name, sub: subFor(db, client, person) }));
 
 function personView(context: Context, match: Match): UserView {
   const { db, clock } = context;
@@ -30,7 +37,9 @@ function personView(context: Context, match: Match): UserView {
   return {
     person: match.id,
     ...schoolFields(context, match.idp),
-    blocked: isMatchBlocked(context, match),
+    blocked: isBlocked(db, arrivalOf(match)),
+    earlier_holder: match.hasLeft,
+    mismatch_at: isoTimeOrNull(listMismatches(db).find(({ holder }) => holder === person)?.seenAt ?? null),
     administrator: findAdminByPerson(db, person)?.name ?? null,
     sessions: sessions.filter(({ expiresAt }) => expiresAt > clock()).length,
     apps: grants.map(({ clientId, sub, scopes, createdAt }) => ({
@@ -40,26 +49,31 @@ function personView(context: Context, match: Match): UserView {
       scopes,
       signed_in_at: isoTime(createdAt),
     })),
+    subs: subsOf(context, person),
     stored_claims: [...new Set([...sessions, ...grants].flatMap(({ claims }) => Object.keys(claims)))],
     events: findEvents(db, { person, limit: EVENTS_PER_PAGE }).map(eventView),
   };
 }
 
-const waitingView = (context: Context, { realm }: Block): UserView => ({
+const waitingView = (context: Context, block: Block): UserView => ({
   person: null,
-  ...schoolFields(context, realm ? (schoolInRealm(context.db, realm)?.entityId ?? realm) : ""),
+  ...schoolOfBlock(context, block),
   blocked: true,
+  earlier_holder: false,
+  mismatch_at: null,
   administrator: null,
   sessions: 0,
   apps: [],
+  subs: [],
   stored_claims: [],
   events: [],
 });
 
 function findExactly(context: Context, query: UserQuery): UserView[] {
   const matches = findMatches(context, query);
-  const isShown = ({ realm }: Block) => matches.some((match) => !realm || match.realm === realm);
-  const waiting = waitingBlocks(context, query).filter((block) => !isShown(block));
+  const shown = matches.flatMap((match) => blocksOn(context.db, arrivalOf(match)));
+  const isShown = (block: Block) => shown.some(({ entry }) => entry === block.entry);
+  const waiting = waitingBlocks(context, query).filter((block) => !isShown(block) && !block.spentIn.length);
   return [
     ...matches.map((match) => personView(context, match)),
     ...waiting.map((block) => waitingView(context, block)),

@@ -1,15 +1,19 @@
 // Reading and applying a change to a school, whether it comes with its metadata or later.
+
 import type { Static } from "@sinclair/typebox";
 import { refuseProblems } from "../../errors";
 import { type Idp, type IdpSettings, saveIdpSettings } from "../../federation/directory-store";
 import { acceptDomains } from "../../federation/domains";
-import { checkKeepsSub } from "../../people/sub-change";
+import { forgetLastingIdentifiers } from "../../people/record-store";
+import { changesSubjectSource } from "../../people/sub-change";
+import { realmOfEntity } from "../../people/succession";
 import { storedChanges } from "../declared/setting";
 import { given, type Operator, tidyList } from "../operator";
 import { endAccessThrough } from "./end-access";
 import { hasReplaced, replaceIdp, unblockReplaced } from "./replace";
 import type * as schemas from "./schemas";
 import { SCHOOL_SETTINGS } from "./settings";
+import { changeSubjectSource } from "./subject-source";
 import {
   attributeProblems,
   domainProblems,
@@ -29,6 +33,7 @@ export interface SchoolChange {
   replaces?: string;
   acceptedDomains: string[];
   confirmed?: boolean;
+  relearns?: boolean;
   /** With new metadata: whether the operator vouches that it is from the school that it names. */
   isSameSchool?: boolean;
 }
@@ -58,6 +63,7 @@ export function readChange(changes: IdpChanges & { scopes?: string[] }): SchoolC
     replaces,
     acceptedDomains: tidyList(changes.accept_domains) ?? [],
     confirmed: changes.confirm_sub_change,
+    relearns: changes.relearn_identifiers,
   };
 }
 
@@ -74,7 +80,8 @@ export function applyChange(operator: Operator, idp: Idp, change: SchoolChange):
       { replaces, subjectSource, confirmed },
     );
   } else if (idp.settings.replacedBy && settings.blocked === false) unblockReplaced(db, idp, confirmed);
-  else if (!confirmed) checkKeepsSub(idp.settings, settings);
+  else if (changesSubjectSource(idp.settings, settings)) changeSubjectSource(operator, idp, confirmed);
+  if (change.relearns) forgetLastingIdentifiers(db, realmOfEntity(db, idp.entityId));
   saveIdpSettings(db, idp.entityId, settings);
   acceptDomains(db, idp, change.acceptedDomains);
   if (settings.blocked) endAccessThrough(operator, [idp.entityId]);

@@ -14,16 +14,21 @@ import { deleteSource } from "../../federation/source-store";
 import { renameSchoolInRule } from "../../identity/access/rules";
 import type { SubjectSource } from "../../identity/subject";
 import { listClients, saveClient } from "../../oidc/clients/client-store";
-import { findAliases } from "../../people/alias-store";
-import { moveBlocks } from "../../people/block-store";
 import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
-import { handOver, haveSamePeople, realmOfEntity, standAlone, successorOf } from "../../people/succession";
+import {
+  handOver,
+  haveSamePeople,
+  losesItsPeople,
+  realmOfEntity,
+  standAlone,
+  successorOf,
+} from "../../people/succession";
 import { closeSession, endSessionsOf } from "../../sessions/sessions";
 import { deleteCredentialsOf } from "../admins/credential-store";
 import { adminsInRealm } from "../admins/standing";
 import { type Operator, recordChange } from "../operator";
 import { endAccessThrough } from "./end-access";
-import { forgetPeople, movePeople } from "./replace-store";
+import { moveAccess } from "./replace-store";
 
 export interface Replacement {
   /** The old IdP's entity ID. */
@@ -76,12 +81,10 @@ function subjectSourceFor(db: Db, idp: Idp, { replaces, subjectSource }: Replace
   );
 }
 
-/** Whether the new IdP has had people of its own, who are about to get other ids. */
-const losesItsPeople = (db: Db, { entityId, settings }: Idp, old: string): boolean =>
-  !settings.replacedBy && !haveSamePeople(db, entityId, old);
-
 function adminsToInviteAgain(db: Db, idp: Idp, old: string): string {
-  const names = losesItsPeople(db, idp, old) ? adminsInRealm(db, realmOf(idp)).map(({ name }) => name) : [];
+  const names = losesItsPeople(db, idp.entityId, old)
+    ? adminsInRealm(db, realmOf(idp)).map(({ name }) => name)
+    : [];
   return names.length > 0
     ? ` These administrators joined at the new IdP, and must be removed and invited again: ${names.join(", ")}.`
     : "";
@@ -89,7 +92,7 @@ function adminsToInviteAgain(db: Db, idp: Idp, old: string): string {
 
 function checkNobodyLosesSub(db: Db, idp: Idp, { replaces, confirmed }: Replacement): void {
   const wasUsed = idp.settings.subjectSource || idp.settings.formerEntityId;
-  if (!wasUsed || confirmed || !losesItsPeople(db, idp, replaces)) return;
+  if (!wasUsed || confirmed || !losesItsPeople(db, idp.entityId, replaces)) return;
   throw new OperatorError(
     "People may already have signed in at the new IdP. They would get the old school's sub in place of the one " +
       `they have now, so apps would forget what they have done since.${adminsToInviteAgain(db, idp, replaces)} ` +
@@ -108,15 +111,6 @@ function moveApps(db: Db, from: string, to: string): void {
   }
 }
 
-/** Someone who was blocked at the new IdP is the same person at the old one. */
-function carryBlocks(operator: Operator, idp: Idp, old: string): void {
-  const { db } = operator;
-  const known = moveBlocks(db, realmOf(idp), realmOfEntity(db, old)).flatMap((alias) =>
-    findAliases(db, alias),
-  );
-  for (const { person } of known.filter((found) => found.idp === old)) endSessionsOf(operator, person);
-}
-
 export const hasReplaced = (db: Db, { entityId, settings }: Idp, old: string): boolean =>
   !settings.replacedBy && settingsOfIdp(db, old).replacedBy === entityId && haveSamePeople(db, entityId, old);
 
@@ -133,16 +127,12 @@ export function replaceIdp(operator: Operator, idp: Idp, replacement: Replacemen
   checkNobodyLosesSub(db, idp, replacement);
 
   const aboutAdmins = adminsToInviteAgain(db, idp, old);
-  if (losesItsPeople(db, idp, old)) {
-    carryBlocks(operator, idp, old);
-    forgetPeople(db, entityId);
-  }
   saveIdpSettings(db, entityId, { subjectSource, name: idp.settings.name ?? settingsOfIdp(db, old).name });
-  handOver(db, old, entityId);
+  for (const blocked of handOver(db, old, entityId)) endSessionsOf(operator, blocked);
   // Whoever has signed in at the new IdP so far got another sub.
   endAccessThrough(operator, [entityId]);
   // Apps keep their tokens, but every new sign-in needs the new IdP's word.
-  for (const id of movePeople(db, old, entityId)) closeSession(operator, id);
+  for (const id of moveAccess(db, old, entityId)) closeSession(operator, id);
   for (const { id } of adminsInRealm(db, realmOfEntity(db, old))) deleteCredentialsOf(db, id, ["session"]);
   moveApps(db, old, entityId);
   const oldSource = findIdp(db, old)?.source;

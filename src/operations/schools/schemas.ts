@@ -40,6 +40,11 @@ export const IdpChanges = t.Object(
   {
     ...changes,
     accept_domains: t.Optional(texts("Those of `waiting_domains` that are the school's own.")),
+    relearn_identifiers: t.Optional(
+      flag(
+        "The school has a new directory. Believe the next object ID or SID that comes with each user name.",
+      ),
+    ),
     blocked: t.Optional(flag("Keep a school out although a federation lists it.")),
   },
   { ...strict, examples: [{ domains: ["ekskolan.example"] }] },

@@ -5,10 +5,9 @@ import { authorizationResponse } from "../../oidc/authorize/response";
 import { OAuthError } from "../../oidc/errors";
 import { handOff, sendUnseen } from "../../pages/hand-off";
 import { PATHS } from "../../paths";
-import { blockPerson } from "../../people/block-store";
 import { type Here, leaveBrowser } from "../../sessions/in-browser";
-import { endSessionsOf } from "../../sessions/sessions";
 import { isoTime } from "../../time";
+import { enforceBlock, MISMATCH_ADVICE } from "../identify";
 import { moveOn, type NewOrOpenSignIn, SIGN_IN_LIFE, stepUrl } from "../pending";
 import { arrivalOf, type Claimant, labelOf } from "./candidate";
 import type { Refusal } from "./decision";
@@ -37,14 +36,11 @@ export function returnWithError(
 }
 
 export const mismatchProblem = (someoneElse?: Problem["more"]["someoneElse"]): Problem =>
-  new Problem(
-    "account_changed",
-    "The school sent a user name and a lasting identifier that do not belong together.",
-    {
-      code: "identity_mismatch",
-      someoneElse,
-    },
-  );
+  new Problem("account_changed", MISMATCH_ADVICE, {
+    code: "identity_mismatch",
+    fix: { action: "find_person" },
+    someoneElse,
+  });
 
 /** Someone who is turned away on a page may well walk off, and leave the tablet as it is. */
 const ABOUT_THE_PERSON: Refusal[] = ["mismatch", "blocked", "not_admitted"];
@@ -110,15 +106,12 @@ export function refuse(
   because: Refusal,
   claimant?: Claimant,
 ): Respond {
-  const { db, clock } = visit.services;
+  const { clock } = visit.services;
   if (isForTheApp(because)) {
     if (signIn.row) moveOn(visit, signIn, { stage: "finished" });
     return () => returnWithError(visit, signIn, FOR_THE_APP[because]());
   }
-  if (claimant && because === "blocked") {
-    blockPerson(db, arrivalOf(claimant), clock());
-    endSessionsOf(visit.services, claimant.who.person);
-  }
+  if (claimant && because === "blocked") enforceBlock(visit.services, arrivalOf(claimant));
   const isShown = !signIn.request.prompt.includes("none");
   if (isShown && ABOUT_THE_PERSON.includes(because)) leaveBrowser(visit, here, claimant?.who);
   const idp = claimant?.idp.entityId ?? null;

@@ -1,4 +1,5 @@
 // Whether the person of a test would keep their `sub`, if the tested IdP replaced another.
+
 import type { Db } from "../../db/database";
 import { findIdp, type Idp, realmOf, settingsOfIdp } from "../../federation/directory-store";
 import { hostOf, nameIn } from "../../federation/names";
@@ -7,12 +8,13 @@ import {
   findSubject,
   type Identifiers,
   knownIdentifiers,
-  personId,
   SUBJECT_SOURCES,
 } from "../../identity/subject";
 import { hashKey } from "../../instance/key-store";
 import { settingsOf } from "../../instance/settings";
 import { findAliases } from "../../people/alias-store";
+import { holderOf } from "../../people/names";
+import { loadRealm } from "../../people/record-store";
 import type { TestReport } from "./schemas";
 
 /** Only people who have signed in to an app, and could still have access, are known. */
@@ -31,7 +33,9 @@ export function knownElsewhere(db: Db, tested: Idp, identifiers: Identifiers): T
     ].flat();
     const source = sources.find((candidate) => {
       const subject = findSubject(identifiers, candidate);
-      return subject && people.some(({ person }) => person === personId(key, realm, subject));
+      return (
+        subject && people.some(({ person }) => person === holderOf(db, loadRealm(db, realm), subject.value))
+      );
     });
     const school = findIdp(db, entityId);
     return {

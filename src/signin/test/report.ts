@@ -12,7 +12,7 @@ import type { ResponseOutcome } from "../../saml/response";
 import type { Assertion } from "../../saml/types";
 import { SECOND } from "../../time";
 import type { Question } from "../exchange";
-import { attributesOf, identify, personOf } from "../identify";
+import { attributesOf, identify, MISMATCH_ADVICE, personOf } from "../identify";
 import { adviceOnFailure, warningsAbout } from "./advice";
 import { knownElsewhere } from "./recognition";
 import type { TestReport } from "./schemas";
@@ -111,7 +111,8 @@ function reportOnAssertion(
     known_at: knownElsewhere(db, idp, { attributes: read.identifying, nameId }),
   };
   try {
-    const { identity, source } = identify(context, idp, assertion, question, []);
+    const { identity, isMismatch, source } = identify(context, idp, assertion, question, []);
+    if (isMismatch) throw new Problem("account_changed", MISMATCH_ADVICE);
     const apps = verdictsOn(db, { idp, person, identity });
     return { idp: idp.entityId, passed: true, checks: checksUpTo(), subject_source: source, ...seen, apps };
   } catch (error) {

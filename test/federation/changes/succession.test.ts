@@ -18,7 +18,10 @@ test("no order of replacing, blocking and unblocking lets two IdPs speak for the
   const operator = { ...proxy.context, actor: "test" };
   const { db } = operator;
   const entries = ["urn:a", "urn:b", "urn:c", "urn:d"].map((entityId) =>
-    toEntry({ descriptor: { entityId, names: {}, scopes: [] }, validUntil: null }),
+    toEntry({
+      descriptor: { entityId, names: {}, scopes: [], singleSignOn: { location: "https://idp.example/sso" } },
+      validUntil: null,
+    }),
   );
   const feed = { kind: "federation", name: "Feed", certificates: [], only: [], warnings: [], refreshedAt: 0 };
   await db.change(() => replaceEntries(db, insertSource(db, feed), entries, []));

@@ -1,0 +1,1 @@
+UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));

@@ -1,0 +1,86 @@
+// A name is the value of a school's subject source. It belongs to one person at a time.
+import type { Db } from "../db/database";
+import { personId } from "../identity/subject";
+import { hashKey } from "../instance/key-store";
+import { keyedHash } from "../secrets";
+import { aliasesOf } from "./alias-store";
+import { blocksOfPerson, spendBlocksOf } from "./block-store";
+import {
+  deleteMismatch,
+  deleteMismatchesWith,
+  findName,
+  findRecord,
+  type Name,
+  namesOf,
+  type Realm,
+  saveName,
+  saveRecord,
+} from "./record-store";
+
+export const eraOf = ({ formerSources }: Realm): number => formerSources.length;
+
+/** The id of someone who has no record. It is also the hash of their name in the first era. */
+export const plainId = (db: Db, { realm }: Realm, value: string): string =>
+  personId(hashKey(db, "subject"), realm, { value });
+
+/** As it is stored, or else as a name that nobody has held on record. */
+export function nameFor(db: Db, realm: Realm, value: string, era = eraOf(realm)): Name {
+  const plain = plainId(db, realm, value);
+  const name = era === 0 ? plain : keyedHash(hashKey(db, "subject"), "name", String(era), plain);
+  return findName(db, name) ?? { name, realm: realm.realm, era, person: null, turn: 0 };
+}
+
+export const isOnRecord = ({ person, turn }: Name): boolean => person !== null || turn > 0;
+
+/** The plain id, unless it has been anyone's who now goes by a record. */
+export function unclaimedPlainId(db: Db, realm: Realm, value: string): string | undefined {
+  const id = plainId(db, realm, value);
+  const eras = Array.from({ length: eraOf(realm) + 1 }, (_, era) => nameFor(db, realm, value, era));
+  return eras.some(isOnRecord) || findRecord(db, id) ? undefined : id;
+}
+
+/** Whether anything shows that this id is in use. */
+export const isKnown = (db: Db, person: string): boolean =>
+  Boolean(findRecord(db, person)) || blocksOfPerson(db, person).length + aliasesOf(db, person).length > 0;
+
+export const isRetired = (db: Db, person: string): boolean =>
+  Boolean(findRecord(db, person)) && namesOf(db, person).length === 0;
+
+export const hasNameIn = (db: Db, person: string, era: number): boolean =>
+  namesOf(db, person).some((name) => name.era === era);
+
+/**
+ * Who goes by this name, as far as the name alone tells. That includes someone who has not signed in since the
+ * school changed its subject source, and someone of whom nothing is stored.
+ */
+export function holderOf(db: Db, realm: Realm, value: string): string | undefined {
+  for (let era = eraOf(realm); era >= 0; era--) {
+    const name = nameFor(db, realm, value, era);
+    if (!isOnRecord(name)) continue;
+    const isLatest = name.person && namesOf(db, name.person).every((other) => other.era <= era);
+    return isLatest ? (name.person ?? undefined) : undefined;
+  }
+  return unclaimedPlainId(db, realm, value);
+}
+
+/** Inside a write. */
+export function giveName(db: Db, name: Name, person: string): void {
+  saveRecord(db, { person, realm: name.realm });
+  saveName(db, { ...name, person });
+  deleteMismatchesWith(db, person);
+  deleteMismatch(db, name.name);
+}
+
+/** Inside a write. Whoever brings the name next is a new person. */
+export function vacate(db: Db, name: Name): void {
+  saveName(db, { ...name, person: null, turn: name.turn + 1 });
+  deleteMismatch(db, name.name);
+}
+
+/** Inside a write. The person keeps their id, block and role, and none of that stays with their names. */
+export function leaveNames(db: Db, { realm }: Realm, person: string): void {
+  saveRecord(db, { person, realm });
+  for (const name of namesOf(db, person)) vacate(db, name);
+  deleteMismatchesWith(db, person);
+  spendBlocksOf(db, person, realm);
+}
