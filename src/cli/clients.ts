@@ -12,6 +12,7 @@ import {
   showApp,
   updateApp,
 } from "../operations/apps/apps";
+import { PRESETS } from "../operations/apps/presets/presets";
 import { endOldSecret, rotateAppSecret } from "../operations/apps/secrets";
 import { APP_SETTINGS, settingsFor } from "../operations/apps/settings";
 import type { Operator } from "../operations/operator";
@@ -45,7 +46,12 @@ function describeOldSecret({ expires, last_used }: NonNullable<ClientView["old_s
   return `works until ${expires}; ${last_used ? `last used ${last_used}` : "not used since it was replaced"}`;
 }
 
-function describe(client: ClientView): string {
+const describeStep = ({ text, fields: values = {}, code }: ClientView["setup"][number], index: number) =>
+  [`${index + 1}. ${text}`, table(Object.entries(values).map(([name, value]) => [`   ${name}`, value])), code]
+    .filter(Boolean)
+    .join("\n\n");
+
+function describe({ setup, ...client }: ClientView): string {
   const has = settingsFor({ id: client.client_id, type: client.type });
   const shown = Object.entries({
     ...client,
@@ -53,10 +59,11 @@ function describe(client: ClientView): string {
   })
     .filter(([name]) => name in has || !(name in APP_SETTINGS))
     .filter(([name]) => name !== "access" || client.type !== "service");
-  return (
-    fields(Object.fromEntries(shown)) +
-    (client.client_secret ? "\n\nCopy the secret now. It is not stored, and cannot be shown again." : "")
-  );
+  const secretNotice =
+    client.client_secret && "Copy the secret now. It is not stored, and cannot be shown again.";
+  return [fields(Object.fromEntries(shown)), ...setup.map(describeStep), secretNotice]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 const runOn = <T>(
@@ -88,15 +95,23 @@ export function addClientCommands(program: Command): void {
       .command("add")
       .description("register an app")
       .addOption(
-        new Option("--type <type>", "native has no secret; service only checks tokens")
-          .choices(CLIENT_TYPES)
-          .default("native"),
+        new Option(
+          "--preset <app>",
+          "a known app, whose settings are filled in; other flags override them",
+        ).choices([...PRESETS.keys()]),
+      )
+      .option("--app-url <url>", "with a preset: the address that people open the app at")
+      .addOption(
+        new Option("--type <type>", "native, the default, has no secret; service only checks tokens").choices(
+          CLIENT_TYPES,
+        ),
       )
       .option("--id <id>", "the client id (default: a random one)"),
   ).action((options, command) => {
     const app = {
       ...settingsFrom(options),
-      name: options.name ?? "",
+      preset: options.preset,
+      app_url: options.appUrl,
       type: options.type,
       client_id: options.id,
     };

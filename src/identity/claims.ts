@@ -90,6 +90,7 @@ const CLAIMS_BY_SCOPE = {
     preferred_username: {
       ...text("eduPersonPrincipalName", "preferred_username"),
       from: ["eduPersonPrincipalName"],
+      tells: ["eduPersonPrincipalName", "preferred_username"],
       reveals: "eduperson_principal_name",
     },
   },

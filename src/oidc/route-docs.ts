@@ -93,7 +93,8 @@ export const userInfo: RouteDoc = {
   tag: "Tokens",
   summary: "Get the person's claims",
   description:
-    "A claim is there if the app asked for its scope, the operator allows it, and the school sent it.",
+    "A claim is there if the app asked for its scope, the operator allows it, and the school sent it. " +
+    "Attributes are recognised by OID or by name, in any letter case, and by Microsoft's URIs. `FriendlyName` is ignored.",
   security: ["signIn", "accessToken"],
   responses: {
     200: jsonResponse("The claims as they were at sign-in.", UserInfo),

@@ -1,6 +1,7 @@
 // Each schema here is both the type that the code uses and the OpenAPI documentation.
 import { t } from "elysia";
 import { optionalText, text } from "../http/documentation";
+import { ATTRIBUTES, type AttributeName } from "../identity/attributes";
 import { type ClaimDefinition, STANDARD_CLAIMS } from "../identity/claims";
 
 const CLIENT_ID = "7ueo1swctdtc";
@@ -109,8 +110,10 @@ export const UserInfoParameters = t.Object({
   access_token: optionalText("The access token, if it is not in the Authorization header."),
 });
 
+const withOid = (attribute: string) => `${attribute} (${ATTRIBUTES[attribute as AttributeName][0]})`;
+
 function claimSchema({ scope, shape, from }: ClaimDefinition) {
-  const description = `Scope \`${scope}\`. From ${from.join(", ")}.`;
+  const description = `Scope \`${scope}\`. From ${from.map(withOid).join(", ")}.`;
   if (shape === "text") return t.String({ description });
   if (shape === "flag") return t.Boolean({ description });
   if (shape === "list") return t.Array(t.String(), { description });

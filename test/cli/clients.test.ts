@@ -106,7 +106,7 @@ describe("the client commands", () => {
       access: "Only pupils in grades 7 to 9 may use this app.",
       group_patterns: ["A*"],
       withheld_claims: ["gender", "birthdate"],
-      warnings: Array(2).fill(expect.stringContaining("gets personal_identity_number")),
+      warnings: expect.arrayContaining([expect.stringContaining("gets personal_identity_number")]),
     });
     expect(
       await proxy.json("client", "update", id, "--allow", "", "--group", "", "--withhold", ""),
@@ -124,7 +124,7 @@ describe("the client commands", () => {
     for (const [flag, value, cause] of [
       ["--allow", "teacher", "is not a condition"],
       ["--allow", "role=teacher&", "is not a condition"],
-      ["--allow", "role=lärare", "There is no role"],
+      ["--allow", "role=rektorn", "There is no role"],
       ["--allow", "group=", "has no value"],
       ["--allow", "grade=7,8", "one rule for each"],
       ["--allow", "group=Kören,role=teacher", "several conditions"],
@@ -142,7 +142,7 @@ describe("the client commands", () => {
     [["--group", "Klass-*"], "gets no groups"],
   ])("%j is accepted with a warning", async (flags, warning) => {
     const { warnings } = await proxy.json("client", "add", "--name", "Warned", ...flags);
-    expect(warnings).toEqual([expect.stringContaining(warning)]);
+    expect(warnings).toContainEqual(expect.stringContaining(warning));
   });
 
   test("an address that an earlier version accepted is a warning, and does not prevent a pause", async () => {

@@ -5,8 +5,8 @@ import * as oauth from "oauth4webapi";
 import { MINUTE } from "../../src/time";
 import { Agent } from "../support/agent";
 import { adminApi } from "../support/console";
+import { startOauth2Proxy } from "../support/known-apps";
 import { describeWith } from "../support/needs";
-import { startOauth2Proxy } from "../support/oauth2-proxy";
 import { startProxy, startProxyWithClock } from "../support/proxy";
 import { School } from "../support/school";
 import { freePort } from "../support/scratch";
@@ -215,17 +215,20 @@ describe("as time passes", () => {
 
 describeWith(["oauth2-proxy"], "oauth2-proxy in bearer mode", () => {
   async function statusesAt(issuer, client, tokens) {
-    const gateway = await startOauth2Proxy(freePort(), [
-      "--provider=oidc",
-      `--oidc-issuer-url=${issuer.url}`,
-      `--client-id=${client.id}`,
-      `--client-secret=${client.secret}`,
-      "--email-domain=*",
-      "--skip-jwt-bearer-tokens",
-      `--extra-jwt-issuers=${issuer.url}=${API}`,
-    ]);
+    const port = freePort();
+    const gateway = await startOauth2Proxy(
+      port,
+      `provider = "oidc"
+oidc_issuer_url = "${issuer.url}"
+client_id = "${client.id}"
+client_secret = "${client.secret}"
+email_domains = "*"
+skip_jwt_bearer_tokens = true
+extra_jwt_issuers = "${issuer.url}=${API}"`,
+    );
     const statusOf = async (token) =>
-      (await fetch(`${gateway.url}/oauth2/auth`, { headers: { authorization: `Bearer ${token}` } })).status;
+      (await fetch(`http://127.0.0.1:${port}/oauth2/auth`, { headers: { authorization: `Bearer ${token}` } }))
+        .status;
     return Promise.all(tokens.map(statusOf)).finally(gateway.stop);
   }
 

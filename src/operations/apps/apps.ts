@@ -19,7 +19,8 @@ import { hashSecret, newSecret, randomText } from "../../secrets";
 import { launchUrlOf } from "../../signin/launch-links";
 import { isoTime, isoTimeOrNull } from "../../time";
 import { defaultValues, shownValues, storedChanges } from "../declared/setting";
-import { type Operator, recordChange, tidyList } from "../operator";
+import { given, type Operator, recordChange, tidyList } from "../operator";
+import { appUrlOf, presetSettings, stepsFor } from "./presets/presets";
 import type * as schemas from "./schemas";
 import { schoolNamer } from "./school-names";
 import { APP_SETTINGS, type AppIdentity } from "./settings";
@@ -47,6 +48,9 @@ export const viewOf = (context: Context, client: Client, secret?: string): Clien
   ...shownValues(APP_SETTINGS, client),
   access: describeAccess(client.accessRules.map(parseRule), schoolNamer(context)),
   launch_url: client.launchUri && launchUrlOf(context.db, client.id),
+  preset: client.preset,
+  app_url: appUrlOf(client),
+  setup: stepsFor(settingsOf(context.db).url, client, secret),
   warnings: warningsFor(context, client),
 });
 
@@ -80,7 +84,8 @@ export const listApps = (context: Context): ClientView[] =>
 export const showApp = (context: Context, id: string): ClientView =>
   viewOf(context, requireClient(context, id));
 
-export function addApp(operator: Operator, input: NewClient): Promise<ClientView> {
+export async function addApp(operator: Operator, chosen: NewClient): Promise<ClientView> {
+  const input: NewClient = { ...presetSettings(chosen), ...given(chosen) };
   const { type = "native" } = input;
   const id = input.client_id?.trim() || randomText(12);
   const secret = type === "native" ? undefined : newSecret();
@@ -89,6 +94,7 @@ export function addApp(operator: Operator, input: NewClient): Promise<ClientView
     ...storedChanges(APP_SETTINGS, defaultValues(APP_SETTINGS, identity), identity),
     ...identity,
     secretHash: secret ? hashSecret(secret) : null,
+    preset: input.preset ?? null,
     createdAt: operator.clock(),
   } as Client;
   const redirect_uris = tidyList(input.redirect_uris)?.length ? input.redirect_uris : undefined;

@@ -3,6 +3,7 @@ import { optionalText, text } from "../../http/documentation";
 import { count, nullable, oneOf, strict, texts, time } from "../../http/schema";
 import { schemaProperties } from "../declared/schema";
 import { confirmSubChange } from "../schemas";
+import { PRESETS } from "./presets/presets";
 import { APP_SETTINGS } from "./settings";
 
 const clientFields = schemaProperties(APP_SETTINGS);
@@ -15,9 +16,28 @@ const clientIdentity = {
   ),
 };
 
+const preset = oneOf(
+  [...PRESETS.keys()],
+  "A known app, whose settings are filled in. Other fields override them.",
+);
+const appUrl = text(
+  "With a preset: the address that people open the app at.",
+  "https://moodle.school.example",
+);
+
+const SetupStep = t.Object({
+  text: text("What to do in the app."),
+  fields: t.Optional(t.Record(t.String(), t.String(), { description: "By the app's own names for them." })),
+  code: optionalText("A command, or lines for a file."),
+});
+
 export const NewClient = t.Object(
-  { ...t.Partial(t.Object({ ...clientIdentity, ...clientFields })).properties, name: clientFields.name },
-  { ...strict, examples: [{ name: "Reading app", redirect_uris: ["com.example.reading:/callback"] }] },
+  t.Partial(t.Object({ preset, app_url: appUrl, ...clientIdentity, ...clientFields })).properties,
+  {
+    ...strict,
+    description: "Give a `name`, or a `preset` and an `app_url`.",
+    examples: [{ name: "Reading app", redirect_uris: ["com.example.reading:/callback"] }],
+  },
 );
 
 export const ClientChanges = t.Object(
@@ -50,5 +70,8 @@ export const ClientView = t.Object({
   issuer: text("What the app's OpenID Connect library needs to find the rest."),
   access: text("The access rules as a sentence.", "Only teachers may use this app."),
   launch_url: nullable(text("The link for school portals, if the app has a launch URI.")),
+  preset: nullable(text("The preset that it was registered from.")),
+  app_url: nullable(appUrl),
+  setup: t.Array(SetupStep, { description: "With a preset: what to enter in the app." }),
   warnings: texts("What may keep the app from working as you meant."),
 });

@@ -10,6 +10,8 @@ import { clientProblems, mayUseIdp } from "../../oidc/clients/clients";
 import { claimCatalog } from "../../own-claims/store";
 import { asWarning, unmetRules } from "../schools/unmet-rules";
 import { hasGrants } from "./grants-store";
+import { LASTING_USER_NAME } from "./presets/preset";
+import { PRESETS } from "./presets/presets";
 
 type Warning = string | false;
 
@@ -88,6 +90,17 @@ function withholdingWarnings({ db }: Context, client: Client): Warning[] {
   });
 }
 
+function userNameWarning({ db }: Context, client: Client): Warning {
+  const isLasting =
+    PRESETS.get(client.preset ?? "")?.settings.withheld_claims === LASTING_USER_NAME.withheld_claims;
+  return (
+    isLasting &&
+    allowanceOf(db, client).claims.some(({ name }) => name === "preferred_username") &&
+    "The app knows people by user name, and now gets the school's. Anyone who has signed in with a made-up one " +
+      "may lose their account there. If anyone has, withhold preferred_username."
+  );
+}
+
 export function warningsFor(context: Context, client: Client): string[] {
   const { db } = context;
   const rules = client.accessRules.map(parseRule);
@@ -105,6 +118,7 @@ export function warningsFor(context: Context, client: Client): string[] {
     anySchoolWarning(context, client, rules),
     ...groupWarnings(client),
     ...withholdingWarnings(context, client),
+    userNameWarning(context, client),
     client.audience !== null &&
       client.accessTokenFormat !== "jwt" &&
       "It has an audience, which does nothing while its access tokens are opaque.",

@@ -1,4 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { APP_SETTINGS } from "../../../src/operations/apps/settings";
+import { Agent } from "../../support/agent";
 import { App } from "../../support/app";
 import { adminApi, enterConsole } from "../../support/console";
 import { manySchools, startFederation } from "../../support/feed";
@@ -23,8 +25,8 @@ async function newApp(settings) {
   const id = (await api("POST", "/clients", { name: "Mattespelet", ...settings })).body.client_id;
   return {
     id,
-    page: () => desk.open(`/app?id=${id}`),
-    submit: (path, fields) => desk.submit(`/app${path}?id=${id}`, fields),
+    page: (tab = "access") => desk.open(`/app?id=${id}&tab=${tab}`),
+    submit: (path, fields) => desk.submit(`/app${path}?id=${id}&tab=access`, fields),
     saved: async () => (await api("GET", `/clients/${id}`)).body,
   };
 }
@@ -102,6 +104,34 @@ test("saving the settings leaves the rules, schools and pause alone", async () =
   });
 });
 
+test("saving one tab leaves the other tabs' settings alone, and leads back to it", async () => {
+  const app = await newApp({
+    scopes: ["email"],
+    stand_ins: true,
+    always_authenticate: true,
+    origins: ["https://a.example"],
+  });
+  const before = await app.saved();
+  const { action, fields } = (await app.page("privacy")).forms.find((form) => form.fields.part);
+  const { location } = await desk.agent.post(action, { ...fields, scopes: "roles" });
+  expect(await app.saved()).toEqual({ ...before, scopes: ["openid", "roles"], stand_ins: false });
+  expect(location).toEndWith("&tab=privacy");
+
+  const refused = await desk.agent.post(action, { ...fields, scopes: "nonsense" });
+  expect([refused.status, refused.text]).toEqual([400, expect.stringContaining("What the app may know")]);
+});
+
+test("every setting is on one of the tabs", async () => {
+  const shown = new Set();
+  for (const type of ["web", "service"]) {
+    const app = await newApp({ type, ...(type === "web" && { redirect_uris: ["https://a.example/cb"] }) });
+    for (const tab of ["access", "privacy", "settings", "advanced"]) {
+      for (const [, name] of (await app.page(tab)).html.matchAll(/ name="(\w+)"/g)) shown.add(name);
+    }
+  }
+  expect(Object.keys(APP_SETTINGS).filter((name) => !shown.has(name))).toEqual(["access_rules", "paused"]);
+});
+
 test("an app is paused and resumed", async () => {
   const app = await newApp();
   expect((await app.submit("/pause")).text).toContain("This app is paused.");
@@ -113,7 +143,7 @@ test("an app is paused and resumed", async () => {
 test("an app's page has its launch links, use and health", async () => {
   const app = await newApp({ launch_uri: "https://a.example/start", idps: [ek.entityId, bok.entityId] });
   await new App(proxy, await app.saved()).signIn(ek, { parameters: { idp_hint: ek.entityId } });
-  const { text } = await app.page();
+  const { text } = await app.page("overview");
   expect(text).toContain(
     `For Bokskolan ${proxy.url}/launch/${app.id}?idp=${encodeURIComponent(bok.entityId)}`,
   );
@@ -159,4 +189,11 @@ describeWith(["xmlsec1"], "among a federation's many schools", () => {
     expect(text).toContain("They must sign in at Ekskolan or School 2.");
     expect((await app.saved()).idps).toEqual([ek.entityId, "https://idp.s2.example/saml"]);
   });
+});
+
+test("an event's fix leads to the tab that has the setting", async () => {
+  const app = new App(proxy, await (await newApp()).saved());
+  await proxy.causeOf(await new Agent().get(app.authorizationUrl({ redirect_uri: "com.example.other:/cb" })));
+  const link = (await desk.open(`/events?client_id=${app.id}`)).link("Open the app");
+  expect((await desk.agent.get(link)).html).toContain('name="redirect_uris"');
 });

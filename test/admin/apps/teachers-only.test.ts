@@ -26,6 +26,7 @@ describeWith(["chromium", "simplesamlphp"], "a teachers-only app, made in the co
     await desk.getByLabel("Teachers", { exact: true }).check();
     await desk.getByRole("button", { name: "Register" }).click();
     const client_secret = await desk.locator(".banner code").innerText();
+    await desk.getByRole("link", { name: "Access" }).click();
     app = new App(proxy, { ...(await proxy.json("client", "list"))[0], client_secret });
   });
   afterAll(() => Promise.all([browser?.close(), proxy?.stop(), idp?.stop(), landing?.stop()]));
@@ -69,7 +70,10 @@ describeWith(["chromium", "simplesamlphp"], "a teachers-only app, made in the co
     await desk.getByLabel("Pupils in these grades").fill("7-9");
     expect(await accessibilityFaults(desk, "console-app-rules")).toEqual([]);
     await desk.getByRole("button", { name: "Add the rule" }).click();
-    await desk.getByText("Only teachers, and pupils in grades 7 to 9, may use this app.").waitFor();
+    await desk
+      .locator(".sentence")
+      .getByText("Only teachers, and pupils in grades 7 to 9, may use this app.")
+      .waitFor();
     expect((await claimsOf(await signInAs("elev"))).name).toBe("Åsa Öberg");
   });
 });

@@ -6,7 +6,7 @@ import { removeLogo, setLogo, showLogo } from "../../../operations/logos/logos";
 import { PICTURE_LIMITS } from "../../../operations/logos/picture";
 import { AppLogo, defaultIcon } from "../../../pages/look/logo";
 import { useDesk } from "../frame/context";
-import { chosen, type Desk, linkTo } from "../frame/desk";
+import { chosen, chosenTab, type Desk, linkTo } from "../frame/desk";
 import { FileField, Form } from "../frame/forms";
 import { Card } from "../frame/parts";
 import { type Action, fileField, type Render, which } from "../frame/screen";
@@ -43,7 +43,7 @@ export function LogoCard({ app }: { app?: string }) {
 export function logoActions(page: "/app" | "/appearance", formPage: Render): Action[] {
   const isApp = page === "/app";
   const ownerAt = (desk: Desk): LogoOwner => (isApp ? chosen(desk) : null);
-  const back = (desk: Desk) => linkTo(desk, page, { id: ownerAt(desk) ?? undefined });
+  const back = (desk: Desk) => linkTo(desk, page, { id: ownerAt(desk) ?? undefined, tab: chosenTab(desk) });
   const [kind, whose] = isApp ? ["App", "an app's"] : ["Service", "the service's"];
   const common = { query: isApp ? which("app's client id") : undefined, formPage };
   return [

@@ -1,58 +1,15 @@
 import { type ClientView, showApp } from "../../../operations/apps/apps";
-import { schoolOptions } from "../../../operations/apps/school-names";
-import { PATHS } from "../../../paths";
-import { appendQuery } from "../../../urls";
-import { Usage } from "../activity/usage";
 import { LogoCard } from "../appearance/logo-card";
-import { useDesk } from "../frame/context";
 import { chosen, type Desk } from "../frame/desk";
 import { Form, Guarded } from "../frame/forms";
 import { consolePage } from "../frame/layout";
-import { Card, CopyField } from "../frame/parts";
-import { HealthOf } from "../health/health-of";
+import { Card } from "../frame/parts";
+import { type Tab, Tabs } from "../frame/tabs";
 import { AccessCard } from "./access-card";
-import { AppFields } from "./app-form";
+import { PartForm } from "./app-form";
 import { TYPES } from "./kinds";
+import { Overview } from "./overview";
 import { OldSecret, ReplaceSecret } from "./secret-card";
-
-const DeveloperSettings = ({ app }: { app: ClientView }) => (
-  <Card
-    title="For the app's developer"
-    lead={
-      <>
-        Send them these, and the address of the <a href={app.issuer + PATHS.swagger}>API documentation</a>.
-      </>
-    }
-  >
-    <CopyField label="Issuer" value={app.issuer} />
-    <CopyField label="Client id" value={app.client_id} />
-    {app.redirect_uris.map((uri) => (
-      <CopyField label="Redirect URI" value={uri} />
-    ))}
-    {app.type === "service" ? (
-      <CopyField label="Introspection" value={app.issuer + PATHS.introspection} />
-    ) : (
-      <CopyField label="Scopes" value={app.scopes.join(" ")} />
-    )}
-  </Card>
-);
-
-function LaunchLinks({ url, idps }: { url: string; idps: string[] }) {
-  const schools = idps.length > 1 ? schoolOptions(useDesk().operator, idps) : [];
-  return (
-    <Card title="For school portals" lead="A link that opens the app and starts its sign-in.">
-      <CopyField label="Launch link" value={url} />
-      {schools.map(({ entityId, name }) => (
-        <CopyField label={`For ${name}`} value={appendQuery(url, { idp: entityId })} />
-      ))}
-      {idps.length === 0 && (
-        <p class="hint">
-          To spare people the choice of school, add <code>?idp=</code> and the school's entity ID.
-        </p>
-      )}
-    </Card>
-  );
-}
 
 const Paused = ({ about }: { about: string }) => (
   <div class="banner warning">
@@ -84,33 +41,73 @@ const LastResorts = ({ app: { client_id: about, name, type, paused } }: { app: C
   </div>
 );
 
+function tabsOf(app: ClientView): (Tab | false)[] {
+  const signsIn = app.type !== "service";
+  return [
+    { id: "overview", label: "Overview", content: () => <Overview app={app} /> },
+    signsIn && {
+      id: "access",
+      label: "Access",
+      content: () => (
+        <>
+          <AccessCard app={app} />
+          <Card title="Signing in">
+            <PartForm app={app} part="access" />
+          </Card>
+        </>
+      ),
+    },
+    signsIn && {
+      id: "privacy",
+      label: "Privacy",
+      content: () => (
+        <div class="card">
+          <PartForm app={app} part="privacy" />
+        </div>
+      ),
+    },
+    {
+      id: "settings",
+      label: "Settings",
+      content: () => (
+        <>
+          <div class="card">
+            <PartForm app={app} part="settings" />
+          </div>
+          {signsIn && <LogoCard app={app.client_id} />}
+        </>
+      ),
+    },
+    {
+      id: "advanced",
+      label: "Advanced",
+      content: () => (
+        <>
+          <LastResorts app={app} />
+          <Card title="Protocol" lead="Change these only if the app's developer asks you to.">
+            <PartForm app={app} part="advanced" />
+          </Card>
+        </>
+      ),
+    },
+  ];
+}
+
 export function appPage(desk: Desk): Response {
   const app = showApp(desk.operator, chosen(desk));
-  const about = app.client_id;
-  const signsIn = app.type !== "service";
+  const lead = [`${TYPES[app.type].label}.`, app.type !== "service" && app.access].filter(Boolean).join(" ");
   return consolePage(
     desk,
-    { section: "Apps", title: app.name, lead: TYPES[app.type].label },
+    { section: "Apps", title: app.name, lead },
     <>
-      {app.paused && <Paused about={about} />}
+      {app.paused && <Paused about={app.client_id} />}
       {app.warnings
         .filter((warning) => !desk.notice?.warnings?.includes(warning))
         .map((warning) => (
           <p class="banner warning">{warning}</p>
         ))}
       <OldSecret app={app} />
-      <HealthOf app={about} />
-      <DeveloperSettings app={app} />
-      {signsIn && <AccessCard app={app} />}
-      {app.launch_url && <LaunchLinks url={app.launch_url} idps={app.idps} />}
-      {signsIn && <Usage app={about} />}
-      <Card title="Settings">
-        <Form action="/app" about={about} button="Save">
-          <AppFields type={app.type} app={app} />
-        </Form>
-      </Card>
-      {signsIn && <LogoCard app={about} />}
-      <LastResorts app={app} />
+      <Tabs path="/app" about={app.client_id} tabs={tabsOf(app)} />
     </>,
   );
 }

@@ -6,10 +6,11 @@ import { ClientChanges, NewClient, SecretRotation } from "../../../operations/ap
 import { schoolNamed } from "../../../operations/apps/school-names";
 import { endOldSecret, rotateAppSecret } from "../../../operations/apps/secrets";
 import { logoActions } from "../appearance/logo-card";
-import { chosen, type Desk, linkTo, type Posted } from "../frame/desk";
+import { chosen, chosenTab, type Desk, linkTo, type Posted } from "../frame/desk";
 import { type Action, asFormFields, type Section, which } from "../frame/screen";
+import { TAB_QUERY } from "../frame/tabs";
 import { ADD_RULE, CHOOSE_SCHOOLS, REMOVE_RULE } from "./access-card";
-import { readAppFields } from "./app-form";
+import { IN_OTHER_FORMS, readAppFields } from "./app-form";
 import { listPage } from "./app-list";
 import { appPage } from "./app-page";
 import { newPage, readNewApp } from "./new-app";
@@ -17,15 +18,14 @@ import { RULE_FIELDS, readRules } from "./rule-fields";
 import { END_OLD_SECRET, REPLACE_SECRET } from "./secret-card";
 
 const backTo = (desk: Desk, { client_id, client_secret, warnings }: ClientView, message: string) => ({
-  to: linkTo(desk, "/app", { id: client_id }),
+  // A new secret belongs in the values to paste, on the first tab.
+  to: linkTo(desk, "/app", { id: client_id, tab: client_secret ? undefined : chosenTab(desk) }),
   message,
   warnings,
   secret: client_secret ? { label: "Client secret", value: client_secret } : undefined,
 });
 
-const oneApp = { query: which("app's client id"), formPage: appPage };
-
-const IN_OTHER_FORMS = ["access_rules", "idps", "paused"] as const;
+const oneApp = { query: t.Composite([which("app's client id"), TAB_QUERY]), formPage: appPage };
 
 /** A form on an app's page, which leads back to that page. */
 const change = (
@@ -45,7 +45,7 @@ export const apps: Section = {
       path: "/apps/new",
       id: "consoleNewApp",
       summary: "See the form for a new app",
-      query: t.Object({ type: optionalText("The kind of app.") }),
+      query: t.Object({ type: optionalText("The kind of app, or a preset.") }),
       render: newPage,
     },
     { path: "/app", id: "consoleApp", summary: "See an app", query: oneApp.query, render: appPage },
@@ -67,7 +67,10 @@ export const apps: Section = {
         path: "/app",
         id: "consoleUpdateApp",
         summary: "Change an app",
-        fields: asFormFields(t.Omit(ClientChanges, IN_OTHER_FORMS)),
+        fields: {
+          part: text("The tab whose settings the form holds. Without it, the form holds them all."),
+          ...asFormFields(t.Omit(ClientChanges, IN_OTHER_FORMS)),
+        },
       },
       "Saved.",
       (operator, id, posted) => changeApp(operator, id, ({ type }) => readAppFields(posted, type)),

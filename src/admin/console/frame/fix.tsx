@@ -48,6 +48,8 @@ function pageOf({ action, values = {}, ask = [] }: Fix) {
 
 function tabOf({ action, values = {}, ask = [] }: Fix): string | undefined {
   if (action === "rotate_keys") return "keys";
+  if (action === "rotate_secret") return "advanced";
+  if (action === "update_app") return DECLARED[action]?.[ask[0] ?? ""]?.part;
   return action === "change_settings" ? tabOfSetting([...Object.keys(values), ...ask][0]) : undefined;
 }
 
@@ -90,7 +92,7 @@ export function FixControl({ fix }: { fix: Fix | null | undefined }) {
   if (!desk.may("GET", path)) return null;
   const href =
     path in LISTS
-      ? linkTo(desk, fix.id ? path : (LISTS[path] ?? path), { id: fix.id })
+      ? linkTo(desk, fix.id ? path : (LISTS[path] ?? path), { id: fix.id, tab: tabOf(fix) })
       : linkTo(desk, path, { tab: tabOf(fix) });
   return (
     <a class="small quiet button" href={href}>

@@ -104,6 +104,7 @@ export function TextField(
     value?: string | number | null;
     required?: boolean;
     numeric?: boolean;
+    autofocus?: boolean;
     type?: "date" | "password";
   },
 ) {
@@ -120,6 +121,7 @@ export function TextField(
           name={name}
           value={value}
           required={required}
+          autofocus={props.autofocus}
           autocomplete="off"
           spellcheck={false}
         />
