@@ -53,7 +53,7 @@ export type DemoDetails = Awaited<ReturnType<typeof startDemo>>["details"];
 export async function startDemo(options: DemoOptions) {
   const { redirectUri: ownUris = [] } = options;
   checkRedirectUris(ownUris);
-  const ownPeople = options.people === undefined ? [] : readPeopleFile(options.people);
+  const own = options.people === undefined ? undefined : readPeopleFile(options.people);
   const address = claimAddress(options);
   const { url, host, port } = address;
   const { db, folder } = await openDemoData(options.data, url);
@@ -62,7 +62,7 @@ export async function startDemo(options: DemoOptions) {
 
   const extraRoutes = new Elysia();
   if (address.isOpen) extraRoutes.use(closedConsole(context, url));
-  const schools = await makeSchools(url, firstDemoUrl(db) ?? url, ownPeople);
+  const schools = await makeSchools(url, firstDemoUrl(db) ?? url, own?.people ?? []);
   for (const school of Object.values(schools)) {
     const changes = { roles: school.roles, confirm_same_school: true };
     await addSchool(operator, Buffer.from(schoolMetadata(school)), changes);
@@ -95,6 +95,7 @@ export async function startDemo(options: DemoOptions) {
     jwt_client: { ...forLibrary(db, jwt), audience: jwt.audience },
     web_client: web && forLibrary(db, web),
     service_client: forLibrary(db, service),
+    unread_fields: own?.unread,
     people: accountsAt(schools).map(({ person, school }) => ({
       login_hint: person.user,
       name: fullName(person),

@@ -1,4 +1,4 @@
-import { shellWord } from "../errors";
+import { quoted, shellWord } from "../errors";
 import { PATHS } from "../paths";
 import { isLoopbackHost } from "../urls";
 import { networkAddress } from "./address";
@@ -38,6 +38,13 @@ function forPhone({ issuer, warning, port }: DemoDetails): string {
   return `\nFor a phone, add --url with the address that it reaches, such as http://${networkAddress() ?? "192.168.1.20"}:${port}`;
 }
 
+function warnings({ warning, unread_fields: unread = [] }: DemoDetails): string {
+  const aboutFields =
+    unread.length > 0 &&
+    `These fields of the people's file were not read: ${unread.map(quoted).join(", ")}. "appproxy demo --help" lists those that are.`;
+  return [aboutFields, warning].map((text) => (text ? `\n\nWarning: ${text}` : "")).join("");
+}
+
 export function instructions(demo: DemoDetails): string {
   const { issuer, service_client: service } = demo;
   const data = demo.keeps_data ? "is kept" : "is then deleted (--data DIR keeps it)";
@@ -61,5 +68,5 @@ For your back end (service client):
   Client secret  ${service.client_secret}
   curl -u ${service.client_id}:${service.client_secret} ${issuer}${PATHS.introspection} -d token=ACCESS_TOKEN
 
-Other commands work on the demo with --data ${shellWord(demo.data)}${forPhone(demo)}${demo.warning ? `\n\nWarning: ${demo.warning}` : ""}`;
+Other commands work on the demo with --data ${shellWord(demo.data)}${forPhone(demo)}${warnings(demo)}`;
 }

@@ -70,12 +70,18 @@ export const token: RouteDoc = {
   security: [null, "clientSecret"],
   responses: {
     200: jsonResponse("The tokens.", TokenResponse),
-    400: badRequest(
+    400: jsonResponse(
       "The request is refused. After `invalid_grant`, sign the person in again.",
-      "invalid_grant",
-      "invalid_scope",
-      "unauthorized_client",
-      "unsupported_grant_type",
+      errorSchema(
+        [
+          "invalid_grant",
+          "invalid_request",
+          "invalid_scope",
+          "unauthorized_client",
+          "unsupported_grant_type",
+        ],
+        "The refresh token is unknown, revoked or another client's. That is normal after a sign-out. Sign in again.",
+      ),
     ),
     401: invalidClient,
     ...common,
@@ -98,13 +104,16 @@ export const userInfo: RouteDoc = {
   security: ["signIn", "accessToken"],
   responses: {
     200: jsonResponse("The claims as they were at sign-in.", UserInfo),
-    400: badRequest("The token was sent in more than one way."),
     401: challenge(
       "There is no valid token.",
       "invalid_token",
       "The access token is unknown, expired or revoked.",
     ),
-    403: challenge("The token is not a person's.", "insufficient_scope", "UserInfo needs the openid scope."),
+    403: challenge(
+      "The token is not a person's.",
+      "insufficient_scope",
+      "UserInfo needs a person's token with the openid scope.",
+    ),
   },
 };
 
@@ -113,6 +122,13 @@ export const userInfoByPost: RouteDoc = {
   id: "getUserInfoByPost",
   summary: `${userInfo.summary}, by POST`,
   form: UserInfoParameters,
+  responses: {
+    ...userInfo.responses,
+    400: jsonResponse(
+      "The token was sent in more than one way.",
+      errorSchema(["invalid_request"], "Send the token in the header or the body, not both."),
+    ),
+  },
 };
 
 export const introspection: RouteDoc = {

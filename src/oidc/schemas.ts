@@ -10,7 +10,36 @@ const SUB = "kq3Xc1vT0aQm5n8ZrB7dWf2LhY9uEo4sJp6GiNxVtAw";
 const IDP = "https://idp.school.example/saml";
 const ACCESS_TOKEN = "0hpwk2c7x1s0001Zb4hT9xQe7LwK2mVn5RcY8uJd0PaF3sGi6OoB1tXyHk";
 const REFRESH_TOKEN = "0hpwk2c7x1s0001Mv7cE2pUa9SdN4hKq0WyT6bLx3JfR8gZo5IiC1nDeAs";
-const CLAIMS = { given_name: "Åsa", family_name: "Öberg", name: "Åsa Öberg" };
+const CLAIMS = {
+  given_name: "Åsa",
+  family_name: "Öberg",
+  name: "Åsa Öberg",
+  preferred_username: "asa@school.example",
+};
+const ISSUED = {
+  iss: "https://login.school.example",
+  sub: SUB,
+  iat: 1_800_000_000,
+  exp: 1_800_003_600,
+  idp: IDP,
+};
+const KEY_ID = "Yb2pXq8LwT5nRk0vHd7cJm3sGa9ZeF1uOi6NtC4xWlE";
+
+/** It decodes as a real one does, but has no real signature. */
+const ID_TOKEN = [
+  { alg: "RS256", kid: KEY_ID, typ: "JWT" },
+  {
+    ...ISSUED,
+    aud: CLIENT_ID,
+    auth_time: ISSUED.iat,
+    acr: "urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport",
+    sid: "Qm4tV9xKc2HdL7wPz0aRfA",
+    at_hash: "Jr6yB1nWs8EoT3kUv5gXhQ",
+  },
+  "signature",
+]
+  .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
+  .join(".");
 
 const languages = optionalText("Languages for the pages, in order of preference: `sv` or `en`.");
 
@@ -94,7 +123,7 @@ export const TokenResponse = t.Object(
         expires_in: 3600,
         scope: "openid profile",
         refresh_token: REFRESH_TOKEN,
-        id_token: "eyJhbGciOiJSUzI1NiIsImtpZCI6Ii4uLiJ9.eyJzdWIiOiIuLi4ifQ.c2lnbmF0dXJl",
+        id_token: ID_TOKEN,
       },
     ],
   },
@@ -152,14 +181,10 @@ export const Introspection = t.Object(
     examples: [
       {
         active: true,
-        iss: "https://login.school.example",
-        sub: SUB,
+        ...ISSUED,
         client_id: CLIENT_ID,
         scope: "openid profile",
         token_type: "Bearer",
-        iat: 1_800_000_000,
-        exp: 1_800_003_600,
-        idp: IDP,
         ...CLAIMS,
       },
     ],
@@ -179,7 +204,7 @@ export const KeySet = t.Object(
       }),
     ),
   },
-  { examples: [{ keys: [{ kty: "RSA", kid: SUB, use: "sig", alg: "RS256", n: "u1SU1Lf…", e: "AQAB" }] }] },
+  { examples: [{ keys: [{ kty: "RSA", kid: KEY_ID, use: "sig", alg: "RS256", n: "u1SU1Lf…", e: "AQAB" }] }] },
 );
 
 /** Made from an example of the document itself, so that the two cannot drift apart. */

@@ -3,7 +3,7 @@ import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import { readPeople } from "../../src/demo/people/file";
 
-const read = (content) => readPeople("people", Buffer.from(content));
+const read = (content) => readPeople("people", Buffer.from(content)).people;
 
 const CSV =
   'user;given_name;family_name;roles;groups;school_grade\nasa;Åsa;Öberg;student;"7A; Kören";7\nbo;Bo;Ek;teacher, staff;;\n';
@@ -52,8 +52,7 @@ describe("a file of people", () => {
     ["user;roles\na;student\n\nb;rektor", 'line 4: "rektor" is no role'],
     ['user;groups\na;"7A\n7B"\n;7C', "line 4: It has no user name"],
     ["user\na\nA", 'line 3: The user "A" is on line 2 too'],
-    ["user;grupps\na;7A", 'line 1: "grupps" is no field'],
-    ["user;grupp;klass\na;1;2", "line 1: groups is there twice"],
+    ["user;grupp;klass\na;1;2", 'line 2: Two headings, one of them "klass", mean groups'],
     ["user,groups\na,7A,7B", "line 2: It has a value under no heading"],
     ['user;name\na;A\nb;"B\nc;C', "line 3: A quotation mark"],
     ["user;legal_guardian_for\na;2,01603E+11", 'line 2: "2" is not 12 digits'],
@@ -71,6 +70,13 @@ describe("a file of people", () => {
     ['[{"user": "a"}, "b"]', "not one list of people"],
   ])("is refused with the line and the cause: %j", (content, cause) => {
     expect(() => read(content)).toThrow(cause);
+  });
+
+  test("has its other fields named, and not read", () => {
+    expect(readPeople("people", Buffer.from("user;Telefon;grupps\na;070;7A"))).toEqual({
+      people: [{ user: "a" }],
+      unread: ["Telefon", "grupps"],
+    });
   });
 
   test("has all its bad rows named at once", () => {

@@ -7,7 +7,7 @@ import { startDemo, visitDemoSchool } from "../support/demo";
 import { scratchFile } from "../support/scratch";
 
 const PEOPLE =
-  "Användarnamn;Förnamn;Efternamn;Roll;Klass\r\nbo;Bo <b>;Öst & Väst;elev;7A, Kören\r\ntomas;Tom;Ny;lärare;\r\n";
+  "Användarnamn;Förnamn;Efternamn;Roll;Klass;Skåp\r\nbo;Bo <b>;Öst & Väst;elev;7A, Kören\r\ntomas;Tom;Ny;lärare;\r\n";
 
 let demo, app, web, backEnd;
 
@@ -57,6 +57,7 @@ describe("/demo/tokens", () => {
       roles: ["student"],
       groups: ["7A", "Kören"],
     });
+    expect(demo.unread_fields).toEqual(["Skåp"]);
     expect((await claimsOf("tomas")).name).toBe("Tom Ny");
     const login = await new Agent().get((await new Agent().get(app.authorizationUrl())).location);
     expect([login.text.includes("Bo <b> Öst & Väst"), login.text.includes("Tomas Bäck")]).toEqual([

@@ -1,5 +1,5 @@
 import { CsvError, type Info, parse } from "csv-parse/sync";
-import { BadRow, fieldNamed, fieldsNamed, type Row, refusedRow } from "./fields";
+import { fieldNamed, type Row, refusedRow } from "./fields";
 
 const DELIMITERS = [";", ",", "\t", "|"];
 
@@ -46,22 +46,18 @@ export function csvRows(text: string): Row[] {
   }
 
   const [{ cells: headings } = { cells: [] }, ...people] = records;
-  const columns = headings.flatMap((heading, column) => (isFilled(heading) ? column : []));
-  let fields: ReturnType<typeof fieldsNamed>;
-  try {
-    fields = fieldsNamed(headings.filter(isFilled));
-  } catch (error) {
-    if (!(error instanceof BadRow)) throw error;
-    return [refusedRow(index + 1, error.message)];
-  }
+  const stray = `It has a value under no heading. Put quotation marks around a value with ${JSON.stringify(delimiter)} in it.`;
   return people
     .filter(({ cells }) => !Bun.deepEquals(cells, headings))
     .map(({ line, cells }) =>
-      cells.some((cell, column) => isFilled(cell) && !columns.includes(column))
-        ? refusedRow(
+      cells.some((cell, column) => isFilled(cell) && !isFilled(headings[column] ?? ""))
+        ? refusedRow(line, stray)
+        : {
             line,
-            `It has a value under no heading. Put quotation marks around a value with ${JSON.stringify(delimiter)} in it.`,
-          )
-        : { line, cells: () => fields.map((field, place) => [field, cells[columns[place] ?? 0] ?? ""]) },
+            cells: () =>
+              headings.flatMap((heading, column) =>
+                isFilled(heading) ? [[heading, cells[column] ?? ""]] : [],
+              ),
+          },
     );
 }

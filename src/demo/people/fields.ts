@@ -10,7 +10,7 @@ export class BadRow extends Error {}
 export interface Row {
   line: number;
   /** Throws a `BadRow` if the row has no such shape. */
-  cells(): [field: Field, value: unknown][];
+  cells(): [heading: string, value: unknown][];
 }
 
 export const refusedRow = (line: number, cause: string): Row => ({
@@ -85,7 +85,7 @@ const FIELDS = {
   legal_guardian_for: { headings: ["vårdnadshavare för"], isList: true, read: digits(12) },
 } satisfies Partial<Record<keyof Person, Definition>>;
 
-export type Field = keyof typeof FIELDS;
+type Field = keyof typeof FIELDS;
 
 const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 
@@ -99,16 +99,18 @@ export const fieldNamed = (heading: string): Field | undefined =>
     [field, ...FIELDS[field].headings].map(simplified).includes(simplified(heading)),
   );
 
-/** An unknown heading is refused, since a misspelt one would otherwise lose its values unnoticed. */
-export function fieldsNamed(headings: string[]): Field[] {
-  const fields = headings.map((heading) => {
+/** The values by field. A heading that names no field is added to `unread`, since it may be a misspelt one. */
+function knownCells(row: Row, unread: Set<string>): Map<Field, unknown> {
+  const known = new Map<Field, unknown>();
+  for (const [heading, value] of row.cells()) {
     const field = fieldNamed(heading);
-    check(field, `${quoted(heading)} is no field. Remove it, or use one of: ${FIELD_NAMES.join(", ")}.`);
-    return field;
-  });
-  const repeated = fields.find((field, index) => fields.indexOf(field) !== index);
-  check(!repeated, `${repeated} is there twice. Keep one.`);
-  return fields;
+    if (!field) unread.add(heading);
+    else {
+      check(!known.has(field), `Two headings, one of them ${quoted(heading)}, mean ${field}. Keep one.`);
+      known.set(field, value);
+    }
+  }
+  return known;
 }
 
 /** Spreadsheets leave invisible characters and hard spaces around and between words. */
@@ -134,8 +136,8 @@ function textsIn(field: Field, value: unknown, { isList }: Definition): string[]
   });
 }
 
-export function personIn(row: Row): Person {
-  const entries = row.cells().flatMap(([field, value]) => {
+export function personIn(row: Row, unread: Set<string>): Person {
+  const entries = [...knownCells(row, unread)].flatMap(([field, value]) => {
     const definition: Definition = FIELDS[field];
     const texts = textsIn(field, value, definition).map((text) => definition.read?.(text) ?? text);
     return texts.length === 0 ? [] : [[field, definition.isList ? texts : texts[0]]];

@@ -41,14 +41,22 @@ function decode(file: string, bytes: Buffer): string {
   return text.replace(/\cZ$/, "");
 }
 
+export interface OwnPeople {
+  people: Person[];
+  /** Headings that name no field. */
+  unread: string[];
+}
+
 /** Throws every bad row, by line and cause. */
-export function readPeople(file: string, bytes: Buffer): Person[] {
+export function readPeople(file: string, bytes: Buffer): OwnPeople {
   const text = decode(file, bytes);
   const people = new Map<string, Person & { line: number }>();
   const problems: string[] = [];
-  for (const row of /^\s*[[{]/.test(text) ? jsonRows(text) : csvRows(text)) {
+  const unread = new Set<string>();
+  const isJson = /\.jsonl?$/i.test(file) || /^\s*[[{]/.test(text);
+  for (const row of isJson ? jsonRows(text) : csvRows(text)) {
     try {
-      const person = personIn(row);
+      const person = personIn(row, unread);
       const earlier = people.get(accountName(person.user));
       if (earlier) throw new BadRow(`The user ${quoted(person.user)} is on line ${earlier.line} too.`);
       people.set(accountName(person.user), { ...person, line: row.line });
@@ -62,10 +70,10 @@ export function readPeople(file: string, bytes: Buffer): Person[] {
     problems.length > MOST_PROBLEMS && `${problems.length - MOST_PROBLEMS} more rows have faults.`,
     problems.length + people.size === 0 && `${file} has no people.`,
   ]);
-  return [...people.values()].map(({ line: _, ...person }) => person);
+  return { people: [...people.values()].map(({ line: _, ...person }) => person), unread: [...unread] };
 }
 
-export function readPeopleFile(file: string): Person[] {
+export function readPeopleFile(file: string): OwnPeople {
   let bytes: Buffer;
   try {
     bytes = readFileSync(file);

@@ -1,5 +1,5 @@
 import { messageOf } from "../../errors";
-import { BadRow, fieldsNamed, type Row, refusedRow } from "./fields";
+import { BadRow, type Row, refusedRow } from "./fields";
 
 const STRING_OR_BRACE = /"(?:[^"\\\n]|\\.)*"|[{}\n]/g;
 
@@ -17,7 +17,7 @@ function objectsIn(text: string): { line: number; source: string }[] {
   return depth > 0 ? [...objects, { line: open.line, source: text.slice(open.index) }] : objects;
 }
 
-function parse(source: string): unknown {
+function parse(source: string): object {
   try {
     return JSON.parse(source);
   } catch (error) {
@@ -25,21 +25,13 @@ function parse(source: string): unknown {
   }
 }
 
-const rowOf = (line: number, source: string): Row => ({
-  line,
-  cells() {
-    const entries = Object.entries(parse(source) as object);
-    return fieldsNamed(entries.map(([name]) => name)).map((field, index) => [field, entries[index]?.[1]]);
-  },
-});
-
 /** A list of objects, or one object on each line. */
 export function jsonRows(text: string): Row[] {
   const objects = objectsIn(text);
   const around = objects.reduce((rest, { source }) => rest.replace(source, "{}"), text);
   const isList = /^\s*(\[\s*(\{\}\s*,\s*)*(\{\}\s*)?\]\s*|(\{\}\s*)+)$/.test(around);
-  const rows = objects.map(({ line, source }) => rowOf(line, source));
+  const rows = objects.map(({ line, source }) => ({ line, cells: () => Object.entries(parse(source)) }));
   const cause =
-    'The file is not one list of people, such as [{"user": "anna"}, {"user": "bo"}]. Check its commas and brackets.';
+    'The file is not one list of people, such as [{"user": "anna"}, {"user": "bo"}]. Check its commas and brackets, and remove any comments.';
   return isList ? rows : [...rows, refusedRow(1, cause)];
 }

@@ -57,9 +57,12 @@ export const expire: RouteDoc = {
   responses: {
     200: jsonResponse(
       "The token has expired.",
-      t.Object({
-        expired_token: text("The same token or, for a JWT, a signed copy that expired an hour ago."),
-      }),
+      t.Object(
+        {
+          expired_token: text("The same token or, for a JWT, a signed copy that expired an hour ago."),
+        },
+        { examples: [{ expired_token: "0hpwk2c7x1s0001Zb4hT9xQe7LwK2mVn5RcY8uJd0PaF3sGi6OoB1tXyHk" }] },
+      ),
     ),
     400: refusal("The token is unknown.", "The parameter token is missing."),
   },
