@@ -79,4 +79,16 @@ ALTER TABLE `sessions` ADD `browser_id` integer;--> statement-breakpoint
 CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);--> statement-breakpoint
 CREATE INDEX `events_kind_id` ON `events` (`kind`);--> statement-breakpoint
 CREATE INDEX `events_person` ON `events` (`person`);--> statement-breakpoint
-UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));
+UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));--> statement-breakpoint
+-- Earlier versions wrote a metadata address, with its password, into events and into the last error.
+UPDATE `events` SET
+  `detail` = replace(`detail`, `sources`.`location`, '(the metadata address)'),
+  `fix` = CASE WHEN instr(`fix`, `sources`.`location`) THEN NULL ELSE `fix` END
+FROM `sources`
+WHERE `events`.`code` = 'metadata_refresh' AND `sources`.`location` GLOB 'http*[@?]*'
+  AND (instr(`detail`, `sources`.`location`) OR instr(`fix`, `sources`.`location`));
+--> statement-breakpoint
+UPDATE `sources` SET
+  `last_error` = replace(`last_error`, `location`, '(the metadata address)'),
+  `last_fix` = CASE WHEN instr(`last_fix`, `location`) THEN NULL ELSE `last_fix` END
+WHERE `location` GLOB 'http*[@?]*';

@@ -1,14 +1,18 @@
 import type { Command, OptionValues } from "commander";
+import { isUnnamed } from "../federation/names";
 import type { Fix } from "../fix";
 import { SUBJECT_SOURCES } from "../identity/subject";
 import { withCommand } from "../operations/fix-command";
+import type { Operator } from "../operations/operator";
 import {
+  type AddedIdp,
   addSchool,
   type IdpChanges,
   type IdpView,
   listSchools,
   refreshSchool,
   removeSchool,
+  requireSchool,
   showSchool,
   updateSchool,
 } from "../operations/schools/schools";
@@ -23,7 +27,7 @@ const withChanges = (command: Command) =>
   withSettings(command, SCHOOL_SETTINGS)
     .option("--subject-source <source>", `What sub is made from: ${SUBJECT_SOURCES.join(", ")}.`)
     .option(
-      "--replaces <old-entity-id>",
+      "--replaces <old-school>",
       "The school has changed IdP. The old one stops working, and people keep their sub if this one sends the same identifier.",
     )
     .option("--confirm-sub-change", "Allow a change that gives people a new sub.");
@@ -63,6 +67,19 @@ const describeSchools = (schools: IdpView[]) =>
         ...schools.map((idp) => [idp.name, idp.entity_id, idp.federation ?? "added directly", idp.status]),
       ]);
 
+/** A script is not asked, and gets the school's warning instead. */
+async function withName(operator: Operator, added: AddedIdp): Promise<AddedIdp> {
+  const id = added.entity_id;
+  if (!isUnnamed(requireSchool(operator, id))) return added;
+  const isAtTerminal = process.stdin.isTTY && process.stdout.isTTY;
+  const name = isAtTerminal && prompt("What is the school called? Pupils see this name:")?.trim();
+  if (!name) return { action: { action: "update_school", id, ask: ["name"] }, ...added };
+  const before = showSchool(operator, id).warnings;
+  const named = await updateSchool(operator, id, { name });
+  const aboutAdding = added.warnings.filter((warning) => !before.includes(warning));
+  return { ...added, ...named, warnings: [...named.warnings, ...aboutAdding] };
+}
+
 function addIdpCommands(idp: Command): void {
   withChanges(
     idp
@@ -74,11 +91,11 @@ function addIdpCommands(idp: Command): void {
     .action((from, options, command) =>
       run(
         command,
-        (operator) =>
-          addSchool(operator, from, {
-            ...changesFrom(options),
-            confirm_same_school: options.confirmSameSchool,
-          }),
+        async (operator) => {
+          const changes = { ...changesFrom(options), confirm_same_school: options.confirmSameSchool };
+          const added = await addSchool(operator, from, changes);
+          return command.optsWithGlobals().json ? added : withName(operator, added);
+        },
         ({ replaced, ...school }) =>
           `${replaced ? "Replaced the metadata of" : "Added"} ${school.name}.\n\n${describeSchool(school)}\n\n` +
           'Once the school has this server\'s metadata, try a test sign-in in the console ("appproxy admin link").',
@@ -99,7 +116,7 @@ function addIdpCommands(idp: Command): void {
     );
 
   idp
-    .command("show <entity-id>")
+    .command("show <school>")
     .description("show a school's settings")
     .action((entityId, _, command) =>
       run(command, (operator) => showSchool(operator, entityId), describeSchool),
@@ -107,7 +124,7 @@ function addIdpCommands(idp: Command): void {
 
   withChanges(
     idp
-      .command("update <entity-id>")
+      .command("update <school>")
       .description('change a school; a list is replaced whole, and "" empties a setting'),
   )
     .option(
@@ -125,7 +142,7 @@ function addIdpCommands(idp: Command): void {
     );
 
   idp
-    .command("refresh <entity-id>")
+    .command("refresh <school>")
     .description("fetch a school's metadata now")
     .action((entityId, _, command) =>
       run(
@@ -136,12 +153,16 @@ function addIdpCommands(idp: Command): void {
     );
 
   idp
-    .command("remove <entity-id>")
+    .command("remove <school>")
     .description("stop trusting a school, and sign its people out")
     .action((entityId, _, command) => run(command, (operator) => removeSchool(operator, entityId), message));
 }
 
 export function addSchoolCommands(program: Command): void {
-  addIdpCommands(program.command("idp").description("add and manage schools' identity providers"));
+  addIdpCommands(
+    program
+      .command("idp")
+      .description("add and manage schools' identity providers; name one by its entity ID or its name"),
+  );
   addFederationCommands(program.command("federation").description("join and manage federations"));
 }

@@ -28,6 +28,22 @@ export function isSameLocation(one: string | null, other: string | null): boolea
   return one !== null && other !== null && plain(one) === plain(other);
 }
 
+const SECRET_PARAMETER = /([?&][^=&#]*(?:pass|pwd|secret|token|key|auth|sig)[^=&#]*=)[^&#]*/gi;
+
+/** A metadata address as it may be shown, logged or sent in an alert. */
+export function masked<Location extends string | null>(location: Location): Location {
+  const url = location && isWebUrl(location) && new URL(location);
+  if (!url) return location;
+  // A user name by itself is a token.
+  const hasSecret = url.password || url.username || location.search(SECRET_PARAMETER) >= 0;
+  if (url.password) url.password = "***";
+  else if (url.username) url.username = "***";
+  return (hasSecret ? url.href.replace(SECRET_PARAMETER, "$1***") : location) as Location;
+}
+
+/** Its metadata names no school, as Google's and Microsoft's do not, and nor has the operator. */
+export const isUnnamed = ({ names }: { names: LocalizedText }): boolean => Object.keys(names).length === 0;
+
 export const hostOf = (entityId: string): string => URL.parse(entityId)?.host || entityId;
 
 /** The name in the reader's language, else in one they may know, else the IdP's host. */

@@ -14,7 +14,7 @@ import {
 } from "./load";
 import { checkNotExpired, checkNotOlder, checkStillDated } from "./metadata/dates";
 import { retrieve } from "./metadata/retrieve";
-import { isSameLocation } from "./names";
+import { isSameLocation, masked } from "./names";
 import { findSource, type Source, updateSource } from "./source-store";
 
 export interface RefreshRequest {
@@ -50,7 +50,7 @@ function checkIsSameIdp(db: Db, { name, location }: Source, { entries }: Checked
   }
   const fix: Fix = known
     ? { action: "update_school", id: offered, ask: ["replaces"] }
-    : { action: "add_school", id: location ?? undefined, values: { replaces: name } };
+    : { action: "add_school", id: masked(location) ?? undefined, values: { replaces: name } };
   throw new OperatorError(
     `The address now describes another IdP, ${quoted(offered)}. If the school has changed its IdP or its ` +
       `entity ID, let the new one replace ${quoted(name)}, so that people keep their accounts in every app.`,
@@ -109,6 +109,6 @@ export async function refreshSource(context: LoadContext, request: RefreshReques
     if (!(error instanceof OperatorError) || error.fix?.action !== "repeat") throw error;
     // What may be repeated with other options is the adding, not the refresh.
     const values = { ...error.fix.values, ...(source.only.length > 0 && { only: source.only }) };
-    throw new OperatorError(error.message, error.kind, { action, id: location, values, ask });
+    throw new OperatorError(error.message, error.kind, { action, id: masked(location), values, ask });
   }
 }

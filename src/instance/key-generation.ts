@@ -10,8 +10,6 @@ export interface NewKey {
   createdAt: number;
 }
 
-const CERTIFICATE_LIFE = 3650 * DAY;
-
 async function generateRsa(modulusLength: number, now: number) {
   const pair = await crypto.subtle.generateKey(
     { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256", modulusLength, publicExponent: new Uint8Array([1, 0, 1]) },
@@ -30,13 +28,23 @@ async function generateRsa(modulusLength: number, now: number) {
 export const generateOidcKey = async (now: number): Promise<NewKey> => (await generateRsa(2048, now)).key;
 
 /** Longer than the OIDC key, because schools and federations keep a SAML key for years. */
-export async function generateSamlKey(commonName: string, now: number, bits = 3072): Promise<NewKey> {
+export const SAML_KEY_BITS = 3072;
+
+export async function generateSamlKey(
+  commonName: string,
+  now: number,
+  bits = SAML_KEY_BITS,
+  months = 120,
+): Promise<NewKey> {
+  const [notBefore, notAfter] = [new Date(now - DAY), new Date(now - DAY)];
+  // Not past the 28th, which every month has, so that it never lasts longer than a federation allows.
+  notAfter.setUTCMonth(notAfter.getUTCMonth() + months, Math.min(notAfter.getUTCDate(), 28));
   const { pair, key } = await generateRsa(bits, now);
   const { X509CertificateGenerator } = await withX509(() => import("@peculiar/x509"));
   const certificate = await X509CertificateGenerator.createSelfSigned({
     name: [{ CN: [commonName.slice(0, 64)] }],
-    notBefore: new Date(now - DAY),
-    notAfter: new Date(now + CERTIFICATE_LIFE),
+    notBefore,
+    notAfter,
     keys: pair,
   });
   return { ...key, publicKey: certificate.toString("pem") };

@@ -49,6 +49,21 @@ export function entityId(text: string): string {
   return text;
 }
 
+export function uris(text: string): string[] {
+  const list = items(text);
+  expect(
+    list.length <= 20 && list.every((uri) => /^[a-z][a-z0-9+.-]*:[!-~]{1,500}$/i.test(uri)),
+    "at most 20 URIs such as https://refeds.org/category/personalized, with commas between them, or empty",
+  );
+  return list;
+}
+
+/** SAML V2.0 Subject Identifier Attributes Profile §4.3.1 */
+export function subjectIdRequirement(text: string): string {
+  expect(/^(subject-id|pairwise-id|any|none|)$/i.test(text), "subject-id, pairwise-id, any, none, or empty");
+  return text.toLowerCase();
+}
+
 export function link(text: string): string {
   if (text === "") return text;
   const url = secureUrl(text, "an address that begins with https://, or empty");

@@ -17,6 +17,8 @@ import {
   publicUrl,
   requiredLine,
   smtpUrl,
+  subjectIdRequirement,
+  uris,
   webhookUrl,
   wholeNumber,
 } from "./settings-readers";
@@ -64,6 +66,17 @@ export const SETTINGS = {
   organization_url: define("The organisation's web site. Defaults to the public address.", link),
   contact: define("E-mail address of the technical and administrative contact.", email),
   support_contact: define("E-mail address shown on error pages. Defaults to the technical contact.", email),
+  security_contact: define("E-mail address for security incidents, if the federation asks for one.", email),
+  entity_categories: define("Categories that the federation has granted the service, as URIs.", uris),
+  subject_id_req: define(
+    "The identifier that metadata asks schools for: subject-id, pairwise-id, any or none.",
+    subjectIdRequirement,
+  ),
+  saml_key_months: define(
+    "How long the certificate of the next new SAML key lasts.",
+    wholeNumber(3, 240),
+    "120",
+  ),
   privacy_url: define("Where the privacy statement is.", link),
   privacy_page: define("on publishes /privacy, which lists your apps and what is stored.", onOrOff, "off"),
   language: define("Language for browsers that ask for neither Swedish nor English.", language, "en"),

@@ -16,6 +16,13 @@ const urlsByOwner = remembered((db) => {
 
 export const logoUrlOf = (db: Db, owner: LogoOwner): string | undefined => urlsByOwner(db).get(owner);
 
+/** The service's own, with the size from its PNG header. */
+export const serviceLogo = remembered((db) => {
+  const png = db.orm.select({ png: logos.png }).from(logos).where(isNull(logos.clientId)).get()?.png;
+  const url = logoUrlOf(db, null);
+  return png && url ? { url, width: png.readUInt32BE(16), height: png.readUInt32BE(20) } : undefined;
+});
+
 export const findLogoFile = (db: Db, fileName: string): Buffer | undefined =>
   db.orm.select({ png: logos.png }).from(logos).where(eq(logos.fileName, fileName)).get()?.png;
 

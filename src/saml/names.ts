@@ -3,6 +3,8 @@ export const NS = {
   saml: "urn:oasis:names:tc:SAML:2.0:assertion",
   md: "urn:oasis:names:tc:SAML:2.0:metadata",
   mdui: "urn:oasis:names:tc:SAML:metadata:ui",
+  mdattr: "urn:oasis:names:tc:SAML:metadata:attribute",
+  remd: "http://refeds.org/metadata",
   mdrpi: "urn:oasis:names:tc:SAML:metadata:rpi",
   alg: "urn:oasis:names:tc:SAML:metadata:algsupport",
   idpdisc: "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol",

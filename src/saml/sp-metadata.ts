@@ -94,6 +94,42 @@ function contacts({ contact, support_contact, organization, name }: Settings): X
     );
 }
 
+/** The REFEDS Security Contact Metadata Extension, which asks for a name too. */
+const securityContact = ({ security_contact, organization, name }: Settings) =>
+  security_contact &&
+  xml`
+  <md:ContactPerson xmlns:remd="${NS.remd}" contactType="other" remd:contactType="${NS.remd}/contactType/security">
+    <md:GivenName>${organization || name}</md:GivenName>
+    <md:EmailAddress>mailto:${security_contact}</md:EmailAddress>
+  </md:ContactPerson>`;
+
+function entityAttributes({ entity_categories, subject_id_req }: Settings): Xml | false {
+  const stated = Object.entries({
+    "http://macedir.org/entity-category": entity_categories,
+    "urn:oasis:names:tc:SAML:profiles:subject-id:req": subject_id_req ? [subject_id_req] : [],
+  }).filter(([, values]) => values.length > 0);
+  const elements = stated.map(
+    ([name, values]) => xml`
+      <saml:Attribute Name="${name}" NameFormat="${NAME_FORMAT}uri">${values.map(
+        (value) => xml`
+        <saml:AttributeValue>${value}</saml:AttributeValue>`,
+      )}
+      </saml:Attribute>`,
+  );
+  return (
+    stated.length > 0 &&
+    xml`
+    <mdattr:EntityAttributes xmlns:mdattr="${NS.mdattr}" xmlns:saml="${NS.saml}">${elements}
+    </mdattr:EntityAttributes>`
+  );
+}
+
+export interface Logo {
+  url: string;
+  width: number;
+  height: number;
+}
+
 function organization(settings: Settings): Xml {
   const swedish = settings.organization || settings.name;
   const english = settings.organization_en || settings.organization || settings.name_en;
@@ -107,7 +143,7 @@ function organization(settings: Settings): Xml {
 }
 
 /** `wanted` is what some registered app may receive, or an access rule needs. */
-export function serviceProviderMetadata(db: Db, wanted: WantedAttribute[]): string {
+export function serviceProviderMetadata(db: Db, wanted: WantedAttribute[], logo?: Logo): string {
   const settings = settingsOf(db);
   const { url, name, name_en, description, description_en, privacy_url } = settings;
   const namespaces = (["md", "ds", "mdui", "alg", "idpdisc"] as const).map(
@@ -115,12 +151,15 @@ export function serviceProviderMetadata(db: Db, wanted: WantedAttribute[]): stri
   );
   return xml`<?xml version="1.0" encoding="UTF-8"?>
 <md:EntityDescriptor${namespaces} entityID="${settings.entity_id}">
-  <md:Extensions>${algorithms("alg:DigestMethod", DIGEST_HASHES)}${algorithms("alg:SigningMethod", SIGNATURE_HASHES)}
+  <md:Extensions>${algorithms("alg:DigestMethod", DIGEST_HASHES)}${algorithms("alg:SigningMethod", SIGNATURE_HASHES)}${entityAttributes(settings)}
   </md:Extensions>
   <md:SPSSODescriptor protocolSupportEnumeration="${NS.samlp}">
     <md:Extensions><mdui:UIInfo>${[
       bilingual("mdui:DisplayName", name, name_en),
       bilingual("mdui:Description", description, description_en),
+      logo &&
+        xml`
+      <mdui:Logo width="${logo.width}" height="${logo.height}">${logo.url}</mdui:Logo>`,
       bilingual("mdui:InformationURL", `${url}/`),
       privacy_url && bilingual("mdui:PrivacyStatementURL", privacy_url),
     ]}
@@ -136,7 +175,7 @@ export function serviceProviderMetadata(db: Db, wanted: WantedAttribute[]): stri
       requestedAttributes(wanted),
     ]}
     </md:AttributeConsumingService>
-  </md:SPSSODescriptor>${organization(settings)}${contacts(settings)}
+  </md:SPSSODescriptor>${organization(settings)}${contacts(settings)}${securityContact(settings)}
 </md:EntityDescriptor>
 `.text;
 }

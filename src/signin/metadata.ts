@@ -3,6 +3,7 @@ import type { Db } from "../db/database";
 import { listIdpSettings } from "../federation/directory-store";
 import { attributesBehind } from "../identity/access/admission";
 import { attributeNamed } from "../identity/attributes";
+import { serviceLogo } from "../logos/store";
 import { allowancesFor } from "../oidc/clients/allowances";
 import { serviceProviderMetadata, type WantedAttribute } from "../saml/sp-metadata";
 import { noteFirstHandover } from "./handover/handover";
@@ -29,7 +30,7 @@ export function requestedAttributes(db: Db): WantedAttribute[] {
 export async function metadataResponse(context: Context): Promise<Response> {
   const wanted = requestedAttributes(context.db);
   await noteFirstHandover(context, wanted);
-  return new Response(serviceProviderMetadata(context.db, wanted), {
+  return new Response(serviceProviderMetadata(context.db, wanted, serviceLogo(context.db)), {
     headers: {
       "content-type": "application/samlmetadata+xml; charset=utf-8",
       "content-disposition": 'inline; filename="appproxy-metadata.xml"',

@@ -49,11 +49,17 @@ describeWith(["chromium", "xmlsec1"], "the console's pages about schools", () =>
     await tab.getByLabel("Metadata address").fill("login.example/metadata");
     await press("Add the school");
     await shows("is not a web address");
-    await shows("Basic SAML Configuration");
+    await shows("Enterprise applications");
     await expectAccessible("add-school-entra");
     await tab.getByLabel("Metadata address").fill(site.url);
     await press("Add the school");
     await shows("Now try a test sign-in");
+    await expectAccessible("school-overview");
+    for (const name of ["Guide", "Settings", "Use", "Metadata"]) {
+      await tab.getByLabel("Parts of this page").getByRole("link", { name }).click();
+      await tab.waitForURL((url) => url.searchParams.get("tab") === name.toLowerCase());
+      await expectAccessible(`school-${name.toLowerCase()}`);
+    }
 
     await (await proxy.addWebApp()).signIn(ek);
     site.body = Object.assign(ek, { scopes: [ek.domain, "elev.example"] }).metadata();

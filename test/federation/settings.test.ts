@@ -54,7 +54,7 @@ describe("a school's settings", () => {
 
   test("are set in the console, which shows them as it reads them", async () => {
     const { submit } = await enterConsole(proxy);
-    const page = await submit(`/school?id=${encodeURIComponent(school.entityId)}`, {
+    const page = await submit(`/school?id=${encodeURIComponent(school.entityId)}&tab=settings`, {
       name: "Ekskolan",
       domains: "a.example\r\nb.example",
       trust_email: "on",

@@ -1,13 +1,19 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
+import { X509Certificate } from "node:crypto";
 import { XmlDocument } from "libxml2-wasm";
+import { DAY } from "../../src/time";
 import { describeWith } from "../support/needs";
+import { png } from "../support/pictures";
 import { startProxy } from "../support/proxy";
 import { OID } from "../support/school";
+import { scratchFile } from "../support/scratch";
 import { schemaErrorsIn } from "../support/xmllint";
 
 const PREFIXES = {
   md: "urn:oasis:names:tc:SAML:2.0:metadata",
   ui: "urn:oasis:names:tc:SAML:metadata:ui",
+  attr: "urn:oasis:names:tc:SAML:metadata:attribute",
+  remd: "http://refeds.org/metadata",
   alg: "urn:oasis:names:tc:SAML:metadata:algsupport",
 };
 
@@ -94,6 +100,33 @@ describeWith(["libxml2-utils", "opensaml-schemas"], "our metadata", () => {
     expect(schemaErrorsIn(await proxy.metadata())).toBe("");
   });
 
+  test("says what a federation may want: a logo, a security contact and entity attributes", async () => {
+    const categories = ["https://refeds.org/category/personalized", "https://fed.example/a?b&c"];
+    await proxy.json("logo", "set", scratchFile(png(80, 60), "logo.png"));
+    await proxy.json("config", "set", "security_contact", "cert@ekby.example");
+    await proxy.json("config", "set", "entity_categories", categories.join(", "));
+    await proxy.json("config", "set", "subject_id_req", "pairwise-id");
+
+    const [logo] = await valuesAt("//ui:Logo[@width='80'][@height='60']");
+    expect((await fetch(logo)).headers.get("content-type")).toBe("image/png");
+    const security =
+      "[@contactType='other'][@remd:contactType='http://refeds.org/metadata/contactType/security']";
+    expect(await valuesAt(`//md:ContactPerson${security}/md:EmailAddress`)).toEqual([
+      "mailto:cert@ekby.example",
+    ]);
+    const stated = (name) => valuesAt(`/*/md:Extensions/attr:EntityAttributes/*[@Name='${name}']/*`);
+    expect(await stated("http://macedir.org/entity-category")).toEqual(categories);
+    expect(await stated("urn:oasis:names:tc:SAML:profiles:subject-id:req")).toEqual(["pairwise-id"]);
+
+    const metadata = await proxy.metadata();
+    expect(schemaErrorsIn(metadata)).toBe("");
+    expect(schemaErrorsIn(metadata.replace(' width="80"', ""))).toContain("width");
+    expect(schemaErrorsIn(metadata.replace(/(<mdattr:EntityAttributes[^>]*>)/, "$1<md:Company/>"))).toContain(
+      "Company",
+    );
+    expect((await proxy.run("config", "set", "subject_id_req", "eppn")).stderr).toContain("pairwise-id, any");
+  });
+
   test("asks only for the identifier and for what a registered app may receive", async () => {
     const requested = async () => (await valuesAt("//md:RequestedAttribute/@Name")).sort();
     await proxy.addApp("--type", "service");
@@ -108,9 +141,13 @@ describeWith(["libxml2-utils", "opensaml-schemas"], "our metadata", () => {
     expect(await requested()).toEqual([OID.eppn, "urn:oid:2.16.840.1.113730.3.1.241", OID.sn, OID.givenName]);
   });
 
-  test("stays valid with every scope, and with two keys during a rollover", async () => {
+  test("stays valid with every scope, and with two keys during a rollover to one of 39 months", async () => {
     await proxy.addApp("--scope", "openid profile email phone address eppn school courses personal");
+    await proxy.json("config", "set", "saml_key_months", "39");
     await proxy.json("keys", "rotate", "saml");
+    const [encrypting] = await valuesAt("//md:KeyDescriptor[@use='encryption']");
+    const { validFromDate, validToDate } = new X509Certificate(Buffer.from(encrypting, "base64"));
+    expect(validToDate - validFromDate).toBeWithin(38 * 30.5 * DAY, 39 * 30.5 * DAY);
     expect(await valuesAt("//md:KeyDescriptor[@use='signing']")).toHaveLength(2);
     expect(await valuesAt("//md:RequestedAttribute")).toHaveLength(27);
     expect(schemaErrorsIn(await proxy.metadata())).toBe("");

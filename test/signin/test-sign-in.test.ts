@@ -182,7 +182,7 @@ test("only a test that passes clears a failing school's health", async () => {
   const app = await proxy.addWebApp("--idp", school.entityId);
   const health = async () =>
     (await desk.open(`/school?id=${encodeURIComponent(school.entityId)}`)).text.match(
-      /Health (Working|Failing)/,
+      /Does it work\? (Working|Failing)/,
     )?.[1];
   for (let browser = 0; browser < 4; browser++)
     await proxy.causeOf(await app.visit(school, { response: { audience: "urn:other" } }));

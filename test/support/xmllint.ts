@@ -12,6 +12,7 @@ const SCHEMAS = {
   "urn:oasis:names:tc:SAML:2.0:protocol": "saml-schema-protocol-2.0.xsd",
   "urn:oasis:names:tc:SAML:2.0:metadata": "saml-schema-metadata-2.0.xsd",
   "urn:oasis:names:tc:SAML:metadata:ui": "sstc-saml-metadata-ui-v1.0.xsd",
+  "urn:oasis:names:tc:SAML:metadata:attribute": "sstc-metadata-attr.xsd",
   "urn:oasis:names:tc:SAML:metadata:algsupport": "sstc-saml-metadata-algsupport-v1.0.xsd",
   "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol": "sstc-saml-idp-discovery.xsd",
 };

@@ -33,7 +33,12 @@ import { metadataSource } from "../input";
 import { endpoint } from "./endpoint";
 
 /** In the query, because reverse proxies mangle the slashes of an entity ID in a path. */
-const OneSchool = t.Object({ entity_id: text("The school's entity ID.", "https://idp.school.example/saml") });
+const OneSchool = t.Object({
+  entity_id: text(
+    "The school's entity ID, or its name if no other school has it.",
+    "https://idp.school.example/saml",
+  ),
+});
 
 const sourceIn = ({ url, metadata }: { url?: string; metadata?: string }) =>
   metadataSource(url, metadata ? Buffer.from(metadata) : undefined);

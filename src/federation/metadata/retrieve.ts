@@ -3,6 +3,7 @@ import { messageOf, OperatorError, quoted } from "../../errors";
 import { outboundAdvice, outboundFetch } from "../../http/outbound";
 import { describeDuration, MINUTE } from "../../time";
 import { isSecureUrl, isWebUrl } from "../../urls";
+import { masked } from "../names";
 
 const MAX_METADATA_BYTES = 200 * 1024 * 1024;
 
@@ -57,7 +58,7 @@ async function request(start: string, { requireHttps, known }: RetrieveOptions):
   for (let url = start, hops = 0; hops <= MAX_REDIRECTS; hops++) {
     if (!(requireHttps ? isSecureUrl(url) : isWebUrl(url))) {
       throw new OperatorError(
-        `${url === start ? `${start} is` : `${start} redirects to ${quoted(url)}, which is`} not an https address, ` +
+        `${masked(start)} ${url === start ? "is" : `redirects to ${quoted(masked(url))}, which is`} not an https address, ` +
           "so anyone on the way could replace the school's keys. Use https, or download the file and add that.",
       );
     }
@@ -67,7 +68,9 @@ async function request(start: string, { requireHttps, known }: RetrieveOptions):
     await response.body?.cancel();
     url = new URL(location, url).href;
   }
-  throw new OperatorError(`${start} redirects too many times. Check that it opens without signing in.`);
+  throw new OperatorError(
+    `${masked(start)} redirects too many times. Check that it opens without signing in.`,
+  );
 }
 
 async function download(url: string, options: RetrieveOptions): Promise<Retrieved | "unchanged"> {
@@ -76,7 +79,7 @@ async function download(url: string, options: RetrieveOptions): Promise<Retrieve
   if (response.status === 407) throw new Error("the outbound proxy wants a user name and password");
   if (response.status !== 200 || !response.body) {
     throw new OperatorError(
-      `${url} answered with HTTP status ${response.status}. Check the address, and that it opens without signing in.`,
+      `${masked(url)} answered with HTTP status ${response.status}. Check the address, and that it opens without signing in.`,
     );
   }
   return {
@@ -104,6 +107,8 @@ export async function retrieve(location: string, options: RetrieveOptions): Prom
     }
     const timedOut = error instanceof Error && error.name === "TimeoutError";
     const cause = timedOut ? `no full answer within ${describeDuration(FETCH_DEADLINE)}` : messageOf(error);
-    throw new OperatorError(`Cannot fetch ${location} (${cause}). ${outboundAdvice(location, error)}`);
+    // The runtime's own message may quote an address too.
+    const told = cause.replace(/https?:\/\/[^\s"]+/gi, masked);
+    throw new OperatorError(`Cannot fetch ${masked(location)} (${told}). ${outboundAdvice(location, error)}`);
   }
 }

@@ -1,6 +1,7 @@
 // Whether schools know all that our metadata now asks of them.
 import type { Context } from "../../context";
-import { listIdpSettings } from "../../federation/directory-store";
+import type { Db } from "../../db/database";
+import { findIdp, listIdpSettings } from "../../federation/directory-store";
 import { listSources } from "../../federation/source-store";
 import { publicUrlOf } from "../../instance/settings";
 import { PATHS } from "../../paths";
@@ -14,9 +15,15 @@ import { alerting, type Issue, warning } from "./findings";
 /** Whoever changed the app is likely to be at work on it. */
 const PATIENCE = HOUR;
 
+/** The products that we know send what their administrator has set, whatever our metadata asks for. */
+const hasReaderOfRequests = (db: Db) =>
+  listSources(db).some(
+    ({ kind, name }) => kind === "federation" || findIdp(db, name)?.product.id === "other",
+  );
+
 export function handoverIssue({ db }: Context): Issue | false {
   const handover = findHandover(db);
-  if (!handover || listSources(db).length === 0) return false;
+  if (!handover || !hasReaderOfRequests(db)) return false;
   // The metadata has always asked for the school user name.
   const known = new Set([...handover.attributes, "eduPersonPrincipalName"]);
   const added = attributeNames(requestedAttributes(db)).filter((name) => !known.has(name));

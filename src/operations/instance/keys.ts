@@ -71,7 +71,9 @@ async function prepareSamlStage(context: Context): Promise<() => string> {
       );
     };
   }
-  const key = await (await generation()).generateSamlKey(new URL(settingsOf(db).url).hostname, clock());
+  const { url, saml_key_months } = settingsOf(db);
+  const { generateSamlKey, SAML_KEY_BITS } = await generation();
+  const key = await generateSamlKey(new URL(url).hostname, clock(), SAML_KEY_BITS, saml_key_months);
   return () => {
     insertKeyPair(db, { ...key, purpose: "saml", state: "next" });
     return (

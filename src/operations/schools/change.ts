@@ -9,6 +9,7 @@ import { changesSubjectSource } from "../../people/sub-change";
 import { realmOfEntity } from "../../people/succession";
 import { storedChanges } from "../declared/setting";
 import { given, type Operator, tidyList } from "../operator";
+import { entityIdMeant } from "./by-name";
 import { endAccessThrough } from "./end-access";
 import { hasReplaced, replaceIdp, unblockReplaced } from "./replace";
 import type * as schemas from "./schemas";
@@ -70,7 +71,8 @@ export function readChange(changes: IdpChanges & { scopes?: string[] }): SchoolC
 /** Inside a `db.change`. */
 export function applyChange(operator: Operator, idp: Idp, change: SchoolChange): void {
   const { db } = operator;
-  const { settings, replaces, confirmed } = change;
+  const { settings, confirmed } = change;
+  const replaces = change.replaces && entityIdMeant(operator, change.replaces, idp.entityId);
   if (replaces && !hasReplaced(db, idp, replaces)) {
     const blocked = settings.blocked ?? idp.settings.blocked;
     const { subjectSource } = settings;

@@ -4,7 +4,7 @@ import type { Context } from "../../context";
 import { OperatorError, quoted, refuseProblems } from "../../errors";
 import { countSchools, findIdp } from "../../federation/directory-store";
 import { readSignerCertificates } from "../../federation/metadata/file-kind";
-import { isSameLocation } from "../../federation/names";
+import { isSameLocation, masked } from "../../federation/names";
 import { deleteSource, listSources, type Source } from "../../federation/source-store";
 import { isoTime, isoTimeOrNull } from "../../time";
 import { describeCertificate } from "../certificates";
@@ -28,7 +28,7 @@ const schoolsOf = ({ db, clock }: Context, { id }: Source) =>
 const view = (context: Context, source: Source): FederationView => ({
   id: source.id,
   name: source.name,
-  location: source.location,
+  location: masked(source.location),
   schools: schoolsOf(context, source),
   only: source.only,
   allow_sha1: source.allowSha1,

@@ -11,7 +11,7 @@ const changes = {
   ...t.Partial(t.Object(settings)).properties,
   subject_source: optionalText("What `sub` is made from, such as eduPersonPrincipalName."),
   replaces: optionalText(
-    "The entity ID of the school's old IdP. That one stops working. Its people keep their tokens, and " +
+    "The entity ID or name of the school's old IdP. That one stops working. Its people keep their tokens, and " +
       "their `sub` if this IdP sends the same identifier. To sign them out, remove the old IdP first.",
   ),
   confirm_sub_change: confirmSubChange,
@@ -56,7 +56,7 @@ export const IdpView = t.Object({
   name: text("What pupils see.", "Ekskolan"),
   status: oneOf(["active", "blocked", "expired"], "Only an active school can sign in."),
   federation: nullable(text("The federation that supplies it, or null if it was added directly.")),
-  metadata_url: nullable(text("Where its metadata is refreshed from.")),
+  metadata_url: nullable(text("Where its metadata is refreshed from. A password in it is masked.")),
   valid_until: nullable(time("When its metadata expires.")),
   sign_in_url: text("Where people are sent."),
   binding: oneOf(["redirect", "post"], "How they are sent there."),
@@ -98,7 +98,7 @@ export const NewFederation = t.Object(
 export const FederationView = t.Object({
   id: count("Its number."),
   name: text("Its name.", "Example federation"),
-  location: nullable(text("The URL or file that it is refreshed from.")),
+  location: nullable(text("The URL or file that it is refreshed from. A password in it is masked.")),
   schools: count("How many of its schools can sign in now."),
   only: texts("The schools that it is limited to."),
   allow_sha1: flag("Whether SHA-1 is accepted."),

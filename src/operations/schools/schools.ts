@@ -15,6 +15,7 @@ import { schoolName } from "../../federation/school-name";
 import { deleteSource, listSources } from "../../federation/source-store";
 import { given, type Operator, recordChange } from "../operator";
 import { jobRunner } from "../run-apart";
+import { entityIdMeant } from "./by-name";
 import { applyChange, type IdpChanges, readChange } from "./change";
 import { endAccessThrough } from "./end-access";
 import type { schoolJobs } from "./jobs";
@@ -31,13 +32,14 @@ export type AddedIdp = Static<typeof schemas.AddedIdp>;
 /** A URL or an absolute path, or else the document itself. */
 export type MetadataSource = string | Uint8Array;
 
-export function requireSchool({ db }: Context, typed: string): Idp {
-  const entityId = typed.trim();
-  const idp = findIdp(db, entityId);
+/** By its entity ID, or by its whole name if no other school has it. */
+export function requireSchool(context: Context, typed: string): Idp {
+  const entityId = entityIdMeant(context, typed.trim());
+  const idp = findIdp(context.db, entityId);
   if (idp) return idp;
-  const { replacedBy } = settingsOfIdp(db, entityId);
+  const { replacedBy } = settingsOfIdp(context.db, entityId);
   throw new OperatorError(
-    `There is no school with the entity ID ${quoted(entityId)}. ` +
+    `There is no school with the entity ID or name ${quoted(entityId)}. ` +
       (replacedBy
         ? `It was replaced by ${quoted(replacedBy)}.`
         : "It must match exactly, also in a closing slash."),
@@ -54,9 +56,10 @@ export const showSchool = (context: Context, entityId: string): IdpView =>
 
 /** An address that already belongs to a school most likely means that its entity ID has changed. */
 function withAdviceToReplace({ db }: Context, added: AddedIdp): AddedIdp {
-  const { entity_id, metadata_url, warnings } = added;
+  const { entity_id, warnings } = added;
+  const address = findIdp(db, entity_id)?.source.location ?? null;
   const earlier = listSources(db, "idp").find(
-    ({ name, location }) => name !== entity_id && isSameLocation(location, metadata_url),
+    ({ name, location }) => name !== entity_id && isSameLocation(location, address),
   );
   if (!earlier) return added;
   const warning =
@@ -95,16 +98,16 @@ export function updateSchool(operator: Operator, entityId: string, changes: IdpC
     const recorded = given({ ...changes, roles: changes.roles && "(not recorded)" });
     const detail = `Changed ${schoolName(operator, idp)}: ${JSON.stringify(recorded)}`;
     recordChange(operator, "idp_updated", detail, { idp: idp.entityId });
-    return showSchool(operator, entityId);
+    return showSchool(operator, idp.entityId);
   });
 }
 
 /** For a federation's school, this fetches the whole feed. */
-export async function refreshSchool(operator: Operator, entityId: string): Promise<IdpView> {
-  const { source } = requireSchool(operator, entityId);
+export async function refreshSchool(operator: Operator, typed: string): Promise<IdpView> {
+  const { source, entityId } = requireSchool(operator, typed);
   const failure = await refresh(operator, { sourceId: source.id });
   if (failure) throw new OperatorError(failure.message, "invalid", failure.fix);
-  if (findIdp(operator.db, entityId.trim())) return showSchool(operator, entityId);
+  if (findIdp(operator.db, entityId)) return showSchool(operator, entityId);
   throw new OperatorError(
     `The feed was fetched, and ${source.name} no longer lists this school.`,
     "not_found",

@@ -3,6 +3,7 @@ import type { Context } from "../../context";
 import { quoted } from "../../errors";
 import { type Idp, statusOf } from "../../federation/directory-store";
 import { waitingDomains } from "../../federation/domains";
+import { hostOf, isUnnamed, masked } from "../../federation/names";
 import { schoolName } from "../../federation/school-name";
 import { findSource } from "../../federation/source-store";
 import { firstEntityIdOf } from "../../people/succession";
@@ -13,10 +14,13 @@ import { settingsInEffect } from "./settings";
 
 export type IdpView = Static<typeof schemas.IdpView>;
 
-function warningsFor({ db }: Context, { source, scopes, settings }: Idp): string[] {
+function warningsFor({ db }: Context, idp: Idp): string[] {
+  const { source, scopes, settings } = idp;
   const { replacedBy, trustEmail } = settings;
   return [
     ...((source.kind === "idp" && findSource(db, source.id)?.warnings) || []),
+    isUnnamed(idp) &&
+      `Its metadata has no name, so pupils see ${hostOf(idp.entityId)}. Give it the school's name.`,
     replacedBy && `It was replaced by ${quoted(replacedBy)}, so nobody can sign in here.`,
     trustEmail &&
       scopes.length + settings.scopes.length === 0 &&
@@ -32,7 +36,7 @@ export function schoolView(context: Context, idp: Idp): IdpView {
     name: schoolName(context, idp),
     status: statusOf(idp, context.clock()),
     federation: idp.source.kind === "federation" ? idp.source.name : null,
-    metadata_url: idp.source.location,
+    metadata_url: masked(idp.source.location),
     valid_until: isoTimeOrNull(idp.validUntil),
     sign_in_url: idp.singleSignOn.location,
     binding: idp.singleSignOn.binding,

@@ -32,6 +32,14 @@ export function showTest(context: Context & { testReports: TestReports }, id: st
   );
 }
 
+export async function makeSuggestedChange(operator: Operator, report: TestReport, setting: string) {
+  const suggested = report.suggested_changes.find(({ action }) =>
+    Object.hasOwn(action.values ?? {}, setting),
+  );
+  if (!suggested) throw new OperatorError("The report no longer suggests that change.", "conflict");
+  await updateSchool(operator, report.idp, suggested.action.values ?? {});
+}
+
 /** Adds one pair to the school's attribute names or roles, and keeps the others. */
 export async function addMapping(
   operator: Operator,

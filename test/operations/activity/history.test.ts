@@ -93,7 +93,7 @@ describe("two days of two apps at two schools", () => {
     expect(await totals()).toEqual(expected);
     const { open } = await enterConsole(proxy);
     expect((await open(`/app?id=${reading.id}`)).text).toContain("2 sign-ins and 3 failures");
-    expect((await open(`/school?id=${encodeURIComponent(alm.entityId)}`)).text).toContain(
+    expect((await open(`/school?id=${encodeURIComponent(alm.entityId)}&tab=use`)).text).toContain(
       "2 sign-ins and 0 failures",
     );
 

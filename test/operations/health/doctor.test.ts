@@ -65,7 +65,12 @@ describe("doctor", () => {
     );
     expect((await doctor()).problems).toEqual([
       finding("warning", "metadata", "expires in 5 days", "add it again"),
-      finding("warning", "certificates", "expires in 10 days", "metadata again"),
+      finding(
+        "warning",
+        "certificates",
+        "The certificate of School ekskolan.example expires in",
+        "metadata again",
+      ),
     ]);
     const api = await adminApi(proxy);
     proxy.advance(3640 * DAY);

@@ -2,6 +2,7 @@ import type { Fix, FixAction } from "../../../fix";
 import { APP_SETTINGS } from "../../../operations/apps/settings";
 import type { Described } from "../../../operations/declared/setting";
 import { commandAdvice } from "../../../operations/fix-command";
+import { SCHOOL_SETTINGS } from "../../../operations/schools/settings";
 import { useDesk } from "./context";
 import { linkTo } from "./desk";
 import { Form } from "./forms";
@@ -60,7 +61,10 @@ const LISTS: Record<string, string> = { "/app": "/apps", "/school": "/schools", 
 export const isComplete = ({ action, id, values, ask }: Fix): boolean =>
   (action === "update_app" || action === "update_school") && Boolean(id && values) && !ask?.length;
 
-const DECLARED: Partial<Record<FixAction, Record<string, Described>>> = { update_app: APP_SETTINGS };
+const DECLARED: Partial<Record<FixAction, Record<string, Described>>> = {
+  update_app: APP_SETTINGS,
+  update_school: SCHOOL_SETTINGS,
+};
 
 /** In the words of the form that has these settings, such as: turn on “Always ask for the password”. */
 export function describeChanges({ action, values = {} }: Fix): string {

@@ -19,6 +19,10 @@ export const SETTING_TABS = {
     organization: "Organisation",
     organization_en: "Organisation in English",
     organization_url: "Organisation's web site",
+    security_contact: "Security contact",
+    entity_categories: "Entity categories",
+    subject_id_req: "Identifier to ask for",
+    saml_key_months: "New SAML key, in months",
     discovery_url: "Discovery service",
   },
   limits: {

@@ -1,19 +1,28 @@
 import { t } from "elysia";
+import { PRODUCT_IDS, PRODUCTS, type ProductId } from "../../../federation/products";
 import { optionalText } from "../../../http/documentation";
 import { NewIdp } from "../../../operations/schools/schemas";
-import { addSchool } from "../../../operations/schools/schools";
+import { addSchool, requireSchool } from "../../../operations/schools/schools";
 import { metadataSource } from "../../input";
 import { type Desk, linkTo } from "../frame/desk";
 import { Checkbox, FileField, Form, TextField } from "../frame/forms";
 import { consolePage } from "../frame/layout";
 import { Card, Row, Rows } from "../frame/parts";
 import { asFormFields, fileField, type Section } from "../frame/screen";
-import { GUIDES, type Guide, Steps } from "./guides";
+import { FirstSteps, Words } from "./guides";
+
+const ABOUT: Record<ProductId, string> = {
+  google: "People sign in with their school's Google accounts.",
+  entra: "People sign in with their Microsoft 365 accounts.",
+  adfs: "The school or municipality runs Active Directory Federation Services.",
+  keycloak: "The school or municipality runs Keycloak.",
+  other: "Any product that speaks SAML 2.0, such as Shibboleth or SimpleSAMLphp.",
+};
 
 function choicePage(desk: Desk): Response {
-  const rows = [...GUIDES].map(([product, { label, about }]) => (
-    <Row title={label} href={linkTo(desk, "/schools/new", { product })}>
-      {about}
+  const rows = PRODUCT_IDS.map((product) => (
+    <Row title={PRODUCTS[product].label} href={linkTo(desk, "/schools/new", { product })}>
+      {ABOUT[product]}
     </Row>
   ));
   const federation = (
@@ -33,10 +42,10 @@ function choicePage(desk: Desk): Response {
   );
 }
 
-const MetadataFields = ({ address }: Pick<Guide, "address">) =>
+const MetadataFields = ({ address }: { address?: string }) =>
   address ? (
     <>
-      <TextField name="url" label="Metadata address" hint={address} />
+      <TextField name="url" label="Metadata address" hint={<Words text={address} />} />
       <FileField
         name="metadata"
         label="Or a metadata file"
@@ -56,8 +65,10 @@ function newPage(desk: Desk): Response {
   const product = desk.refused
     ? String(desk.refused.form.get("product") ?? "other")
     : (desk.query.get("product") ?? "");
-  const guide = GUIDES.get(product);
+  const guide = Object.values(PRODUCTS).find(({ id }) => id === product);
   if (!guide) return choicePage(desk);
+  // The products that we know put no school's name in their metadata.
+  const needsName = product !== "other";
   return consolePage(
     desk,
     {
@@ -71,8 +82,8 @@ function newPage(desk: Desk): Response {
       ),
     },
     <>
-      <Card title={`First: ${guide.place}`}>
-        <Steps steps={guide.steps} />
+      <Card title={`First: ${needsName ? `in ${guide.label}` : "at the school's IdP"}`}>
+        <FirstSteps product={guide} />
       </Card>
       <Card
         title="Then: here"
@@ -80,11 +91,11 @@ function newPage(desk: Desk): Response {
       >
         <Form action="/schools/new" button="Add the school" busy="Adding…" takesFiles>
           <input type="hidden" name="product" value={product} />
-          <MetadataFields address={guide.address} />
+          <MetadataFields address={guide.metadataAddress} />
           <TextField
             name="name"
-            label="School name (optional)"
-            hint="What pupils see. Many IdPs put no name in their metadata."
+            label={needsName ? "School name" : "School name (optional)"}
+            hint="What pupils see."
           />
           {(desk.refused?.fix?.values?.confirm_same_school ||
             desk.refused?.form.has("confirm_same_school")) && (
@@ -100,7 +111,7 @@ function newPage(desk: Desk): Response {
   );
 }
 
-const product = optionalText(`Whose steps to show: ${[...GUIDES.keys()].join(", ")}.`);
+const product = optionalText(`Whose steps to show: ${PRODUCT_IDS.join(", ")}.`);
 
 export const newSchool: Section = {
   screens: [
@@ -120,12 +131,16 @@ export const newSchool: Section = {
       fields: {
         ...asFormFields(t.Pick(NewIdp, ["url", "name", "confirm_same_school"])),
         metadata: fileField("The metadata file."),
+        address_of: optionalText("In place of `url`: a school whose address now describes another IdP."),
         product,
       },
       takesFiles: true,
       formPage: newPage,
       async run(desk, posted) {
-        const from = metadataSource(posted.text("url"), await posted.file("metadata"));
+        // The address may hold a password, so no page repeats it.
+        const earlier = posted.text("address_of");
+        const url = (earlier && requireSchool(desk.operator, earlier).source.location) || posted.text("url");
+        const from = metadataSource(url, await posted.file("metadata"));
         const added = await addSchool(desk.operator, from, {
           name: posted.text("name") || undefined,
           confirm_same_school: posted.checked("confirm_same_school"),

@@ -1,4 +1,6 @@
-import type { Source } from "../../../federation/source-store";
+import type { Idp } from "../../../federation/directory-store";
+import { masked } from "../../../federation/names";
+import { findSource } from "../../../federation/source-store";
 import type { IdpView } from "../../../operations/schools/schools";
 import { isoTime } from "../../../time";
 import { useDesk } from "../frame/context";
@@ -20,26 +22,45 @@ export const WaitingDomains = ({ school }: { school: IdpView }) =>
     </Card>
   );
 
-function Origin({ source: { id, kind, name, location } }: { source: Source }) {
+function Origin({ idp: { source, product } }: { idp: Idp }) {
   const desk = useDesk();
+  const { id, kind, name, location } = source;
   if (kind === "federation") return <a href={linkTo(desk, "/federation", { id: String(id) })}>{name}</a>;
-  if (location) return <>{location}</>;
+  if (location) return <>{masked(location)}</>;
+  const again = linkTo(desk, "/schools/new", { product: product.id });
   return (
     <>
-      A file. <a href={linkTo(desk, "/schools/new")}>Add it again to replace it.</a>
+      A file. <a href={again}>Add it again to replace it.</a>
     </>
   );
 }
 
-/** The address now describes another IdP. Adding that one leads on to replacing this one. */
-const AddSuccessor = ({ source: { lastFix, location } }: { source: Source }) =>
-  lastFix?.values?.replaces && (
-    <Form action="/schools/new" button="Add the new IdP" busy="Adding…" takesFiles>
-      <input type="hidden" name="url" value={location ?? ""} />
-    </Form>
+/** If the address now describes another IdP, adding that one leads on to replacing this one. */
+export function FailedFetch({ idp }: { idp: Idp }) {
+  const { lastError, lastFix } = findSource(useDesk().operator.db, idp.source.id) ?? {};
+  if (!lastError) return null;
+  return (
+    <div class="banner bad">
+      <p>The last fetch failed, so the copy before it is still used. {lastError}</p>
+      {lastFix?.values?.replaces && (
+        <Form action="/schools/new" button="Add the new IdP" busy="Adding…" takesFiles>
+          <input type="hidden" name="address_of" value={idp.entityId} />
+        </Form>
+      )}
+    </div>
   );
+}
 
-export function SchoolMetadata({ school, source }: { school: IdpView; source: Source }) {
+function signingOut({ single_logout, sign_out_url }: IdpView): string {
+  if (single_logout) return "Reaches the school too";
+  return sign_out_url
+    ? `Does not reach the school, so people get a button that leads to ${sign_out_url}`
+    : "Does not reach the school, and people are told so";
+}
+
+export function SchoolMetadata({ idp, school }: { idp: Idp; school: IdpView }) {
+  const source = findSource(useDesk().operator.db, idp.source.id);
+  if (!source) return null;
   const { entity_id, valid_until, first_entity_id } = school;
   const fetchNow = source.location && (
     <Form
@@ -56,23 +77,15 @@ export function SchoolMetadata({ school, source }: { school: IdpView; source: So
       lead="What the school's identity provider (IdP) says about itself."
       aside={fetchNow}
     >
-      {source.lastError && (
-        <div class="banner bad">
-          <p>The last fetch failed, so the copy before it is still used. {source.lastError}</p>
-          <AddSuccessor source={source} />
-        </div>
-      )}
       <Facts
         facts={{
           "Entity ID (its name in SAML)": <code>{entity_id}</code>,
           "The school's first entity ID": first_entity_id && <code>{first_entity_id}</code>,
-          Source: <Origin source={source} />,
+          Source: <Origin idp={idp} />,
           [source.location ? "Fetched" : "Added"]: <Time value={isoTime(source.refreshedAt)} />,
           "Valid until": valid_until && <Time value={valid_until} />,
           "Sign-in address": school.sign_in_url,
-          "Signing out": school.single_logout
-            ? "Reaches the school too"
-            : "Does not reach the school, and people are told so",
+          "Signing out": signingOut(school),
           "In the list that pupils choose from":
             school.hidden && "No, at its own wish. An app or a link can name it.",
           "Its help page": school.error_url,

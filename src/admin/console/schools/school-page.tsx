@@ -1,14 +1,16 @@
-import { findSource } from "../../../federation/source-store";
+import type { Product } from "../../../federation/products";
 import { type IdpView, requireSchool, showSchool } from "../../../operations/schools/schools";
 import { Usage } from "../activity/usage";
 import { useDesk } from "../frame/context";
 import { chosen, type Desk, linkTo } from "../frame/desk";
-import { Checkbox, Form, Guarded } from "../frame/forms";
+import { Form, Guarded } from "../frame/forms";
 import { consolePage } from "../frame/layout";
 import { Badge, Card } from "../frame/parts";
-import { HealthOf } from "../health/health-of";
+import { Tabs } from "../frame/tabs";
+import { FirstSteps, LaterSteps } from "./guides";
 import { SchoolForm } from "./school-form";
-import { SchoolMetadata, WaitingDomains } from "./school-metadata";
+import { FailedFetch, SchoolMetadata, WaitingDomains } from "./school-metadata";
+import { SchoolOverview } from "./school-overview";
 
 const STATUSES = {
   active: <Badge tone="good">Active</Badge>,
@@ -18,21 +20,6 @@ const STATUSES = {
 
 export const SchoolStatus = ({ school }: { school: IdpView }) =>
   school.replaced_by ? <Badge tone="neutral">Replaced</Badge> : STATUSES[school.status];
-
-const TestSignIn = ({ about }: { about: string }) => (
-  <Card
-    title="Test sign-in"
-    lead="Sign in at the school and see which checks pass, what it sends, and what each app would get. No app is signed in, and nothing about the person is stored."
-  >
-    <Form action="/tests" about={about} button="Start a test sign-in">
-      <Checkbox
-        name="force_authn"
-        label="Ask for the password even if I am signed in there"
-        hint="To test with a pupil's account."
-      />
-    </Form>
-  </Card>
-);
 
 function LastResorts({
   school: { entity_id: about, name, status, replaced_by, federation },
@@ -76,26 +63,58 @@ function LastResorts({
   );
 }
 
+const Guide = ({ product }: { product: Product }) => (
+  <>
+    <Card title="For a first sign-in">
+      <FirstSteps product={product} />
+    </Card>
+    <Card title="When apps need more">
+      <LaterSteps product={product} />
+    </Card>
+  </>
+);
+
 export function schoolPage(desk: Desk): Response {
   const idp = requireSchool(desk.operator, chosen(desk));
-  const school = showSchool(desk.operator, idp.entityId);
-  const source = findSource(desk.operator.db, idp.source.id);
-  return consolePage(
-    desk,
-    { section: "Schools", title: school.name, lead: <SchoolStatus school={school} /> },
+  const { entityId, product, source } = idp;
+  const school = showSchool(desk.operator, entityId);
+  const lead = (
     <>
-      {school.warnings.map((warning) => (
-        <p class="banner warning">{warning}</p>
-      ))}
-      <HealthOf school={idp.entityId} />
-      <WaitingDomains school={school} />
-      {school.status === "active" && <TestSignIn about={idp.entityId} />}
-      <Usage idp={idp.entityId} />
-      {source && <SchoolMetadata school={school} source={source} />}
+      <SchoolStatus school={school} /> {product.id !== "other" && product.label}
+    </>
+  );
+  const settings = () => (
+    <>
       <Card title="Settings">
         <SchoolForm idp={idp} />
       </Card>
       <LastResorts school={school} />
+    </>
+  );
+  return consolePage(
+    desk,
+    { section: "Schools", title: school.name, lead },
+    <>
+      {school.warnings.map((warning) => (
+        <p class="banner warning">{warning}</p>
+      ))}
+      <FailedFetch idp={idp} />
+      <WaitingDomains school={school} />
+      <Tabs
+        path="/school"
+        about={entityId}
+        tabs={[
+          { id: "overview", label: "Overview", content: () => <SchoolOverview idp={idp} school={school} /> },
+          source.kind === "idp" && {
+            id: "guide",
+            label: "Guide",
+            content: () => <Guide product={product} />,
+          },
+          { id: "settings", label: "Settings", content: settings },
+          { id: "metadata", label: "Metadata", content: () => <SchoolMetadata idp={idp} school={school} /> },
+          { id: "use", label: "Use", content: () => <Usage idp={entityId} /> },
+        ]}
+      />
     </>,
   );
 }

@@ -8,9 +8,9 @@ import {
   requireSchool,
   updateSchool,
 } from "../../../operations/schools/schools";
-import { chosen, type Desk, linkTo } from "../frame/desk";
+import { chosen, chosenTab, type Desk, linkTo } from "../frame/desk";
 import { asFormFields, type Section, which } from "../frame/screen";
-
+import { TAB_QUERY } from "../frame/tabs";
 import { newSchool } from "./new-school";
 import { replacing } from "./replace-page";
 import { readSchoolForm } from "./school-form";
@@ -19,8 +19,8 @@ import { schoolPage } from "./school-page";
 
 export { ServiceDetails } from "./service-details";
 
-const oneSchool = { query: which("school's entity ID"), formPage: schoolPage };
-const backToSchool = (desk: Desk, id: string) => linkTo(desk, "/school", { id });
+const oneSchool = { query: t.Composite([which("school's entity ID"), TAB_QUERY]), formPage: schoolPage };
+const backToSchool = (desk: Desk, id: string) => linkTo(desk, "/school", { id, tab: chosenTab(desk) });
 
 export const schools: Section = {
   screens: [
@@ -54,6 +54,19 @@ export const schools: Section = {
         const idp = requireSchool(desk.operator, chosen(desk));
         await updateSchool(desk.operator, idp.entityId, readSchoolForm(posted, idp));
         return { to: backToSchool(desk, chosen(desk)), message: "Saved." };
+      },
+    },
+    {
+      ...oneSchool,
+      path: "/school/name",
+      id: "consoleNameSchool",
+      summary: "Name a school",
+      fields: asFormFields(t.Pick(IdpChanges, ["name"])),
+      async run(desk, posted) {
+        const { name, entity_id } = await updateSchool(desk.operator, chosen(desk), {
+          name: posted.text("name"),
+        });
+        return { to: backToSchool(desk, entity_id), message: `Pupils now see ${name}.` };
       },
     },
     {

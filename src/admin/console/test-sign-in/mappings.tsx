@@ -1,13 +1,15 @@
 // Saying what a school's own names for attributes and groups stand for.
-import { ROLE_NAMES } from "../../../identity/access/sentences";
+import { capitalised, ROLE_NAMES } from "../../../identity/access/sentences";
 import { ATTRIBUTE_NAMES } from "../../../identity/attributes";
 import type { Role } from "../../../identity/roles";
 import type { TestReport } from "../../../signin/test/schemas";
+import { describeChanges } from "../frame/fix";
 import { Form, SelectField } from "../frame/forms";
 import { Card, Row, Rows } from "../frame/parts";
 import { listed } from "./values";
 
 export const ADD_MAPPING = "/tests/mapping";
+export const MAKE_CHANGE = "/tests/change";
 
 type Suggestion = TestReport["suggestions"][number];
 
@@ -28,6 +30,9 @@ function Suggested({ id, report, setting, sent, meaning }: Props & Suggestion) {
           ? "A group that this person is in. The role goes to all its members."
           : `An attribute, with the value ${listed(values)}`}
       </p>
+      {meaning === "preferred_username" && (
+        <p>It goes to apps that are allowed the user name (the scope eppn). Nobody's id (sub) changes.</p>
+      )}
       <Form action={ADD_MAPPING} about={id} button={button} buttonStyle="small quiet">
         {Object.entries({ setting, sent, meaning }).map(([name, value]) => (
           <input type="hidden" name={name} value={value} />
@@ -36,6 +41,24 @@ function Suggested({ id, report, setting, sent, meaning }: Props & Suggestion) {
     </Row>
   );
 }
+
+export const SuggestedChanges = ({ id, report }: Props) => (
+  <>
+    {report.suggested_changes.map(({ message, action }) => (
+      <div class="banner warning">
+        <p>{message}</p>
+        <Form
+          action={MAKE_CHANGE}
+          about={id}
+          button={capitalised(describeChanges(action))}
+          buttonStyle="small quiet"
+        >
+          <input type="hidden" name="setting" value={Object.keys(action.values ?? {})[0]} />
+        </Form>
+      </div>
+    ))}
+  </>
+);
 
 export const Suggestions = (props: Props) =>
   props.report.suggestions.length > 0 && (

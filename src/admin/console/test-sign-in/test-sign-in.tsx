@@ -1,8 +1,9 @@
 import { t } from "elysia";
 import { OperatorError } from "../../../errors";
+import { text } from "../../../http/documentation";
 import { showSchool } from "../../../operations/schools/schools";
 import { NewTest } from "../../../operations/test-sign-in/schemas";
-import { addMapping, showTest, startTest } from "../../../operations/test-sign-in/tests";
+import { addMapping, makeSuggestedChange, showTest, startTest } from "../../../operations/test-sign-in/tests";
 import { type TestReport, TestReportView } from "../../../signin/test/schemas";
 import { chosen, type Desk, linkTo } from "../frame/desk";
 import { FixControl } from "../frame/fix";
@@ -10,8 +11,9 @@ import { Form } from "../frame/forms";
 import { consolePage } from "../frame/layout";
 import { Badge, Card, Facts, Row, Rows } from "../frame/parts";
 import { asFormFields, type Section, which } from "../frame/screen";
+import { Words } from "../schools/guides";
 import { schoolPage } from "../schools/school-page";
-import { ADD_MAPPING, MapAttribute, MapGroup, Suggestions } from "./mappings";
+import { ADD_MAPPING, MAKE_CHANGE, MapAttribute, MapGroup, SuggestedChanges, Suggestions } from "./mappings";
 import { Recognition } from "./recognition";
 import { Attributes, RuleFacts } from "./sent";
 import { Verdicts } from "./verdicts";
@@ -45,7 +47,7 @@ function reportPage(desk: Desk, id: string): Response {
   const actions = (
     <>
       <Form action="/tests" about={report.idp} button="Test again" />
-      <a class="quiet button" href={linkTo(desk, "/school", { id: report.idp })}>
+      <a class="quiet button" href={linkTo(desk, "/school", { id: report.idp, tab: "settings" })}>
         School settings
       </a>
     </>
@@ -65,8 +67,11 @@ function reportPage(desk: Desk, id: string): Response {
         <FixControl fix={failure?.action} />
       </div>
       {report.warnings.map((warning) => (
-        <p class="banner warning">{warning}</p>
+        <p class="banner warning">
+          <Words text={warning} />
+        </p>
       ))}
+      <SuggestedChanges id={id} report={report} />
       <Suggestions id={id} report={report} />
       {report.passed && <Verdicts {...report} />}
       {report.clock_offset_seconds !== null && (
@@ -84,6 +89,11 @@ function reportPage(desk: Desk, id: string): Response {
     </>,
   );
 }
+
+const backToReport = (desk: Desk) => ({
+  to: linkTo(desk, `/tests/${chosen(desk)}`),
+  message: "Saved in the school's settings. The report below now takes it into account.",
+});
 
 export const testSignIn: Section = {
   screens: [
@@ -121,10 +131,23 @@ export const testSignIn: Section = {
         const [sent, meaning] = [posted.text("sent"), posted.text("meaning")];
         if (!sent || !meaning) throw new OperatorError("Choose what it stands for.");
         await addMapping(desk.operator, idp, { setting, sent, meaning });
-        return {
-          to: linkTo(desk, `/tests/${chosen(desk)}`),
-          message: "Saved in the school's settings. The report below now takes it into account.",
-        };
+        return backToReport(desk);
+      },
+    },
+    {
+      path: MAKE_CHANGE,
+      id: "consoleMakeSuggestedChange",
+      summary: "Change a setting as a test's report suggests",
+      query: which("test's id"),
+      fields: { setting: text("The setting's name.", "group_separator") },
+      formPage: (desk) => reportPage(desk, chosen(desk)),
+      async run(desk, posted) {
+        await makeSuggestedChange(
+          desk.operator,
+          showTest(desk.operator, chosen(desk)),
+          posted.text("setting") ?? "",
+        );
+        return backToReport(desk);
       },
     },
   ],

@@ -1,6 +1,7 @@
 import type { Context } from "../../../context";
 import { type Idp, statusOf } from "../../../federation/directory-store";
 import { waitingDomains } from "../../../federation/domains";
+import { masked } from "../../../federation/names";
 import { schoolName } from "../../../federation/school-name";
 import { listSources, type Source } from "../../../federation/source-store";
 import type { Fix } from "../../../fix";
@@ -31,8 +32,8 @@ function renewal({ id, kind, name, location, lastFix }: Source): [advice: string
 }
 
 /** Failing fetches and the expiry that follows them are one trouble, which gets worse. */
-function freshnessIssue(source: Source, now: number): Issue | false {
-  const { name, location, validUntil, refreshedAt, lastError } = source;
+function freshnessIssue(source: Source, name: string, now: number): Issue | false {
+  const { location, validUntil, refreshedAt, lastError } = source;
   const left = (validUntil ?? Infinity) - now;
   const isFailing = location !== null && (lastError !== null || now - refreshedAt > STALE_AFTER);
   // A feed that is refreshed normally is always only days from its end.
@@ -79,12 +80,13 @@ export function metadataIssues(context: Context, idps: Idp[]): Issues {
     // A school that is blocked, or has been replaced, needs no current metadata.
     if (source.kind === "idp" && schools.length === 0) return [];
     const isCurrent = (source.validUntil ?? Infinity) > now;
-    const publisher = `This is mended by whoever publishes ${source.location ?? "the metadata"}.`;
+    const publisher = `This is mended by whoever publishes ${masked(source.location) ?? "the metadata"}.`;
+    const name = source.kind === "idp" && schools[0] ? schoolName(context, schools[0]) : source.name;
     return [
-      freshnessIssue(source, now),
+      freshnessIssue(source, name, now),
       ...schools.map((idp) => isCurrent && statusOf(idp, now) === "expired" && entryIssue(context, idp)),
       ...schools.map((idp) => waitingDomainIssue(context, idp)),
-      ...source.warnings.map((message) => warning(`${source.name}: ${message}`, publisher)),
+      ...source.warnings.map((message) => warning(`${name}: ${message}`, publisher)),
     ];
   });
 }
