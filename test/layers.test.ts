@@ -42,7 +42,7 @@ test("oidc knows nothing of how schools are reached", () => {
   expect(knowing.map(describeImport)).toEqual([]);
 });
 
-test("no folder, at any depth, is in a circle of imports", () => {
+test("no file or folder, at any depth, is in a circle of imports", () => {
   // Between two folders, an import counts at the depth where their paths part. A file beside folders counts alone.
   const edges = new Map();
   for (const [from, to] of IMPORTS) {
@@ -60,7 +60,7 @@ test("no folder, at any depth, is in a circle of imports", () => {
       if (rest) return [at, ...rest];
     }
   };
-  const folders = [...edges.keys()].filter((name) => name.endsWith("/"));
-  expect(folders.length).toBeGreaterThan(20);
-  expect(folders.flatMap((folder) => wayBack(folder, folder)?.join(" → ") ?? [])).toEqual([]);
+  const names = [...edges.keys()];
+  expect(names.filter((name) => name.endsWith("/")).length).toBeGreaterThan(20);
+  expect(names.flatMap((name) => wayBack(name, name)?.join(" → ") ?? [])).toEqual([]);
 });

@@ -1,4 +1,4 @@
-import type { Role } from "./roles";
+import type { Role } from "./role-names";
 import { domainChecker, type Scope } from "./scopes";
 
 const SOAP_CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/";

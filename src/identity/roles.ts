@@ -1,9 +1,8 @@
 import type { AttributeName, Attributes } from "./attributes";
 import { groupKey, withoutCase } from "./letter-case";
+import { ROLES, type Role } from "./role-names";
 
-export const ROLES = ["student", "teacher", "staff", "guardian"] as const;
-
-export type Role = (typeof ROLES)[number];
+export { ROLES, type Role };
 
 /** What people call each role, in English and Swedish. */
 const ROLE_WORDS: Record<Role, RegExp> = {

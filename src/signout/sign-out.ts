@@ -9,19 +9,17 @@ import { findTrustedIdp } from "../federation/directory-store";
 import { RETRY_AFTER } from "../http/errors";
 import { pick, readWithIdToken, words } from "../http/parameters";
 import { NO_STORE } from "../http/responses";
-import { logoutFrames } from "../oidc/logout/frontchannel";
 import { checkLogoutRequest, type LogoutRequest } from "../oidc/logout/request";
 import { LogoutParameters } from "../oidc/schemas";
 import { deliver } from "../pages/hand-off";
 import { PATHS } from "../paths";
 import { newMessageId, sendLogoutRequest } from "../saml/requests";
-import type { NameId } from "../saml/types";
 import { hashSecret, keyedHash, matchesHash, newSecret } from "../secrets";
-import { browserSecret, changeBrowser, leaveBrowser, lookAround } from "../sessions/in-browser";
-import { findSessionBySid, type Session } from "../sessions/session-store";
+import { browserSecret, lookAround } from "../sessions/in-browser";
+import { findSessionBySid } from "../sessions/session-store";
 import { MINUTE } from "../time";
-import { endSessions, tellApps } from "./end-sessions";
-import { nameIdSafeForApp } from "./name-id";
+import { type Ended, endHere } from "./end-here";
+import { tellApps } from "./end-sessions";
 import {
   askToSignOutPage,
   type Farewell,
@@ -33,17 +31,6 @@ import { insertSignOut } from "./store";
 
 /** How long the school may take to answer. */
 const SIGN_OUT_LIFE = 30 * MINUTE;
-
-/** What was ended here, and what that means for the rest of the sign-out. */
-interface Ended {
-  session: Session | undefined;
-  /** How to name them to their school, if it has single logout. */
-  nameId: NameId | null | undefined;
-  /** Someone else from that school holds the browser by now, and a logout there would sign them out. */
-  isSchoolTakenOver: boolean;
-  frames: string[];
-  missedApps: boolean;
-}
 
 /** Only a page of ours in this browser can know it, so another site cannot confirm for the person. */
 const confirmationFor = (visit: Visit) => keyedHash(browserSecret(visit), "sign-out");
@@ -60,48 +47,14 @@ function mustAskFirst(visit: Visit, { hint }: LogoutRequest): boolean {
   );
 }
 
-/** Inside a write. The ID token names its session, so an app with no cookie can sign out. Another holder stays. */
-function endHere(visit: Visit, { hint, client }: LogoutRequest): Ended {
-  const { db } = visit.services;
-  const here = lookAround(visit);
-  const { browser, latest } = here;
-  const named = hint ? findSessionBySid(db, hint.sid) : latest;
-  // Otherwise the caller may be an app with only their ID token.
-  const wasInBrowser = named !== undefined && latest?.person === named.person;
-  const session = wasInBrowser ? latest : named;
-  const nameId = session && (wasInBrowser ? session.nameId : nameIdSafeForApp(db, session, client?.id));
-
-  const holderStays = hint && named && browser.standing === "held" && browser.person !== named.person;
-  const isSchoolTakenOver = Boolean(holderStays && browser.idp === named.idp);
-  if (!holderStays) leaveBrowser(visit, here, named);
-  else if (!isSchoolTakenOver) changeBrowser(visit, here, { ...browser, hasOtherSchools: true });
-
-  const sessions = [session, named?.id === session?.id ? undefined : named].filter(
-    (one) => one !== undefined,
-  );
-  const apps = endSessions(visit.services, sessions, "Signed out from an app.", client?.id);
-  // An app must not learn from the page which other apps the person uses.
-  const frames = logoutFrames(
-    db,
-    wasInBrowser ? apps : apps.filter(({ clientId }) => clientId === client?.id),
-  );
-  const missedApps = frames.length < logoutFrames(db, apps).length;
-  return { session, nameId, isSchoolTakenOver, frames, missedApps };
-}
-
-async function leaveSchool(
-  visit: Visit,
-  session: Session,
-  ended: Ended,
-  request: LogoutRequest,
-  locales: string[],
-) {
+/** Undefined if the school cannot be told. */
+async function leaveSchool(visit: Visit, ended: Ended, request: LogoutRequest, locales: string[]) {
   const { services } = visit;
-  const { sessionIndex, idp } = session;
-  const { nameId } = ended;
-  const endpoint = findTrustedIdp(services.db, idp, services.clock())?.singleLogout;
+  const { session, nameId } = ended;
+  const endpoint = session && findTrustedIdp(services.db, session.idp, services.clock())?.singleLogout;
   if (!endpoint || !nameId) return undefined;
 
+  const { idp, sessionIndex } = session;
   const handle = newSecret();
   const requestId = newMessageId();
   await services.db.write(() =>
@@ -138,7 +91,7 @@ async function signOut(visit: Visit, request: LogoutRequest, locales: string[]):
       ? mayStillBeSignedInPage(visit, unreached, farewell)
       : signedOutPage(visit, farewell);
   }
-  const toSchool = session && (await leaveSchool(visit, session, ended, request, locales));
+  const toSchool = await leaveSchool(visit, ended, request, locales);
   if (toSchool) return toSchool;
 
   const idp = session?.idp ?? hint?.idp ?? cookies.get(COOKIES.lastSchool);

@@ -10,7 +10,7 @@ import { startQuickProxy } from "../support/quick-proxy";
 import { School } from "../support/school";
 import { Tablet } from "../support/tablet";
 
-const RUNS = Number(process.env.APPPROXY_TEST_RUNS ?? 150);
+const RUNS = Number(process.env.APPPROXY_TEST_RUNS ?? 120);
 const SEED = Number(process.env.APPPROXY_TEST_SEED ?? 2026);
 const TIME_LIMIT = 60_000 + RUNS * 1000;
 
@@ -102,6 +102,7 @@ const anyStep = fc.oneof(
     isInBrowser: fc.constantFrom(true, true, false),
     atSchool: weighted({ done: 2, failed: 1, lost: 1 }),
   }),
+  step(2, "sign in at school", { name: someone.name }),
   step(1, "sign out at school", { name: someone.name }),
   step(1, "operator signs out", { name: someone.name }),
   step(3, "lose cookies", { named: weighted({ appproxy_: 3, holder: 3, session: 1, signin: 1, school: 1 }) }),
@@ -272,6 +273,13 @@ const ACTS = {
     if (!isOtherSession) world.leaves(who);
   },
 
+  /** For another service, which we never hear of. */
+  "sign in at school"(world, { name }) {
+    world.tablet.remember(world.schoolOf(name), name);
+    world.left.delete(name);
+    world.unfinished.add(name);
+  },
+
   async "sign out at school"(world, { name }) {
     const school = world.schoolOf(name);
     if (world.tablet.remembered.has(school)) await world.tablet.signOutAtSchool(school);
@@ -308,6 +316,37 @@ async function play(world, steps) {
   return results;
 }
 
+const opens = (name, changes) => ({
+  act: "open app",
+  name,
+  types: true,
+  replies: [],
+  app: "reading",
+  how: "plain",
+  ...changes,
+});
+const signsOut = { act: "sign out", token: "newest", isInBrowser: true, atSchool: "lost" };
+const loses = (named) => ({ act: "lose cookies", named });
+
+/** Sequences that a few runs of chance would miss. Each is played at every kind of school. */
+const RARE = [
+  // Every cookie that tells of a sign-in and a sign-out is lost, but not the one that an older tab needs.
+  [
+    opens("bo", { types: false }),
+    opens("asa"),
+    signsOut,
+    loses("holder"),
+    loses("session"),
+    { ...opens("bo"), act: "return to tab" },
+  ],
+  // The second school still remembers its leaver after someone from the first has taken the browser.
+  [opens("cleo"), signsOut, opens("asa"), opens("cleo", { how: "link" })],
+  [opens("asa"), { act: "restart" }, { act: "sign in at school", name: "bo" }, opens("asa")],
+  [opens("asa"), { act: "restart" }, { act: "operator signs out", name: "asa" }, opens("bo")],
+  [{ ...opens("lena"), act: "open console" }, { act: "operator signs out", name: "lena" }, opens("bo")],
+  [{ ...opens("lena"), act: "open console" }, { act: "leave console" }, opens("bo")],
+].flatMap((steps) => KINDS.map((_, index) => [index, 0, steps]));
+
 const schoolIndex = fc.nat(KINDS.length - 1);
 const worldOf = (first, offset) => new World(schools[first], schools[(first + 1 + offset) % KINDS.length]);
 
@@ -324,7 +363,7 @@ test(
         issued += (await play(worldOf(first, offset), steps)).filter((seen) => seen?.given).length;
       },
     );
-    await fc.assert(property, { seed: SEED, numRuns: RUNS });
+    await fc.assert(property, { seed: SEED, numRuns: RUNS + RARE.length, examples: RARE });
     expect(issued).toBeGreaterThan(RUNS);
   },
   TIME_LIMIT,
@@ -333,9 +372,9 @@ test(
 test(
   "a pupil on her own device gets into every web app, and is asked at most once",
   async () => {
-    const opens = step(4, "open app", { app: fc.constantFrom("reading", "maths") });
+    const opensApp = step(4, "open app", { app: fc.constantFrom("reading", "maths") });
     const habits = { name: "asa", how: "plain", types: true, replies: ["yes"] };
-    const steps = fc.array(fc.oneof(opens, restart, wait), { minLength: 2, maxLength: 8 });
+    const steps = fc.array(fc.oneof(opensApp, restart, wait), { minLength: 2, maxLength: 8 });
     const property = fc.asyncProperty(
       schoolIndex,
       fc.boolean(),

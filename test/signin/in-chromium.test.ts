@@ -48,6 +48,13 @@ describeWith(["chromium"], "in Chromium", () => {
     expect((await web.tokensFrom(page)).claims.idp).toBe(school.entityId);
   });
 
+  test("form_post reaches the app with our origin, and with no path", async () => {
+    const posted = tab.waitForRequest(landing.url);
+    await tab.goto(web.authorizationUrl({ response_mode: "form_post" }));
+    await press("Log in");
+    expect(await (await posted).allHeaders()).toMatchObject({ origin: proxy.url, referer: `${proxy.url}/` });
+  });
+
   test("two tabs that start at once both complete, each with its own state and nonce", async () => {
     const tabs = [tab, await tab.context().newPage()];
     await Promise.all(

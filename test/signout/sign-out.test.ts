@@ -86,6 +86,21 @@ describe("signing out with an ID token", () => {
   });
 });
 
+test.each([{ "sec-purpose": "prefetch" }, { "sec-purpose": "prefetch;prerender" }, { purpose: "prefetch" }])(
+  "a link that the browser fetches ahead (%j) signs nobody out, and the press that follows does",
+  async (headers) => {
+    const { agent, tokens, signOut } = await signedIn();
+    const page = await agent.get(web.logoutUrl({ id_token_hint: tokens.id_token }), { headers });
+    expect([page.status, page.headers.get("cache-control"), await works(tokens)]).toEqual([
+      503,
+      "no-store",
+      true,
+    ]);
+    await signOut();
+    expect(await works(tokens)).toBe(false);
+  },
+);
+
 describe("offline_access", () => {
   const parameters = { scope: "openid offline_access" };
 
@@ -123,6 +138,18 @@ describe("without a valid ID token", () => {
     expect([page.title, await works(tokens)]).toEqual(["Sign out?", true]);
     expect((await confirm(agent, page)).link("Continue to")).toBe(`${BYE}?state=a%20b`);
     expect([await works(tokens), await hasSession(agent)]).toEqual([false, false]);
+  });
+
+  test.each([
+    ["", "is empty"],
+    ["a.b.c", "is not an ID token from this server"],
+  ])("(%p) the operator is told what the app sent", async (id_token_hint, cause) => {
+    expect((await (await signedIn()).signOut({ id_token_hint, client_id: web.id })).title).toBe("Sign out?");
+    expect((await proxy.json("events", "--kind", "failure"))[0]).toMatchObject({
+      code: "unusable_id_token_hint",
+      client_id: web.id,
+      detail: expect.stringContaining(cause),
+    });
   });
 
   test("nobody else can confirm for them", async () => {

@@ -12,12 +12,13 @@ const LOOPBACK_ONLY = [
  * Debian's chromium-headless-shell, where it is installed, needs half the time. It has no windows, and none of the
  * browser's own rules about opening apps or about frames' cookies, so tests of those ask for the `whole` browser.
  */
-export const launchChromium = ({ whole = false } = {}) =>
-  chromium.launch({
-    executablePath:
-      (!whole && Bun.which("chromium-headless-shell")) || Bun.which(process.env.CHROMIUM ?? "chromium"),
-    args: ["--disable-gpu", ...LOOPBACK_ONLY],
-  });
+export const launchOptions = (whole) => ({
+  executablePath:
+    (!whole && Bun.which("chromium-headless-shell")) || Bun.which(process.env.CHROMIUM ?? "chromium"),
+  args: ["--disable-gpu", ...LOOPBACK_ONLY],
+});
+
+export const launchChromium = ({ whole = false } = {}) => chromium.launch(launchOptions(whole));
 
 /** A tab in a profile of its own. */
 export async function newTab(browser, options = {}) {

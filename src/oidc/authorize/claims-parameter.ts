@@ -2,7 +2,7 @@
 import type { Allowance } from "../../identity/access/allowance";
 import { isContextName } from "../clients/clients";
 import { OAuthError } from "../errors";
-import type { NamedClaims } from "../tokens/released-claims";
+import type { NamedClaims } from "../tokens/tables";
 
 export interface ClaimsParameter {
   named?: NamedClaims;

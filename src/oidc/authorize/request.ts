@@ -12,7 +12,7 @@ import { OAuthError, UntrustedRequest } from "../errors";
 import { AuthorizationParameters } from "../schemas";
 import { grantedScopes } from "../scopes";
 import { readIdTokenHint } from "../tokens/id-token";
-import type { NamedClaims } from "../tokens/released-claims";
+import type { NamedClaims } from "../tokens/tables";
 import { readClaimsParameter } from "./claims-parameter";
 import { type ReturnAddress, usableResponseMode } from "./response";
 

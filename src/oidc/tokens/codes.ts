@@ -8,7 +8,8 @@ import { allowanceOf } from "../clients/allowances";
 import type { Client } from "../clients/client-store";
 import { OAuthError } from "../errors";
 import { findGrant, type Grant, insertGrant, nextGrantId, spendCode, updateGrant } from "./grant-store";
-import { askedInAnyPlace, type NamedClaims } from "./released-claims";
+import { askedInAnyPlace } from "./released-claims";
+import type { CodeBinding, NamedClaims } from "./tables";
 import { locatorOf, randomToken } from "./token-format";
 import { checkStillAdmitted, type Issued, issueTokens, revokeForReuse } from "./tokens";
 
@@ -16,14 +17,6 @@ const CODE_LIFE = 60 * SECOND;
 
 /** How long a grant waits for the person to continue to the app. */
 const UNREDEEMED_LIFE = 30 * MINUTE;
-
-/** What the token request must match. */
-export interface CodeBinding {
-  redirectUri: string;
-  codeChallenge?: string;
-  nonce?: string;
-  expiresAt: number;
-}
 
 /** Who signed in, and how. */
 export type Authentication = Pick<

@@ -2,8 +2,8 @@ import { and, eq, isNotNull, lte, max, not, type SQL, sql } from "drizzle-orm";
 import type { SQLiteUpdateSetSource } from "drizzle-orm/sqlite-core";
 import { type Db, prepared } from "../../db/database";
 import { everyColumn, isOneOf, SWEEP_BATCH } from "../../db/statements";
+import type { TokenSet } from "./tables";
 import { earlierTokens, grants } from "./tables";
-import type { TokenSet } from "./tokens";
 
 export type Grant = typeof grants.$inferSelect;
 

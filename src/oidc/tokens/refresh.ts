@@ -6,6 +6,7 @@ import type { Client } from "../clients/client-store";
 import { OAuthError } from "../errors";
 import { grantedScopes } from "../scopes";
 import { findGrant, findTokens, type Grant, saveTokens } from "./grant-store";
+import type { TokenSet } from "./tables";
 import { derivedToken, type Locator, locatorOf } from "./token-format";
 import {
   accessTokenLife,
@@ -15,7 +16,6 @@ import {
   refreshEnd,
   revokeForReuse,
   type TokenSecrets,
-  type TokenSet,
 } from "./tokens";
 
 /** Phones lose answers and send requests twice. */

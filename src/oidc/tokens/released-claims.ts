@@ -1,4 +1,5 @@
 // What a grant gives its app, by the settings of this moment and not those of the sign-in.
+
 import type { Db } from "../../db/database";
 import { admits, withFactsIn } from "../../identity/access/admission";
 import { type Allowance, type Asked, isAskedFor, release } from "../../identity/access/allowance";
@@ -8,12 +9,7 @@ import { keyedHash } from "../../secrets";
 import { allowanceOf } from "../clients/allowances";
 import type { Client } from "../clients/client-store";
 import type { Grant } from "./grant-store";
-
-/** Claims that the `claims` parameter asked for, by place. */
-export interface NamedClaims {
-  idToken: string[];
-  userInfo: string[];
-}
+import type { NamedClaims } from "./tables";
 
 export const askedInAnyPlace = (scopes: string[], named: NamedClaims | null | undefined): Asked => ({
   scopes,

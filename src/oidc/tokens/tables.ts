@@ -3,9 +3,32 @@ import { json, list } from "../../db/columns";
 import type { Facts } from "../../identity/access/admission";
 import type { Claims } from "../../identity/claims";
 import { owningClient } from "../clients/tables";
-import type { CodeBinding } from "./codes";
-import type { NamedClaims } from "./released-claims";
-import type { TokenSet } from "./tokens";
+
+/** Claims that the `claims` parameter asked for, by place. */
+export interface NamedClaims {
+  idToken: string[];
+  userInfo: string[];
+}
+
+/** What is stored of one answer of the token endpoint. */
+export interface TokenSet {
+  serial: number;
+  scope: string;
+  issuedAt: number;
+  /** Null once revoked. */
+  accessHash: string | null;
+  accessExpiresAt: number;
+  refreshHash: string | null;
+  refreshExpiresAt: number;
+}
+
+/** What the token request must match. */
+export interface CodeBinding {
+  redirectUri: string;
+  codeChallenge?: string;
+  nonce?: string;
+  expiresAt: number;
+}
 
 /** One sign-in to one app, or one token of a service client, which has no person. */
 export const grants = sqliteTable(

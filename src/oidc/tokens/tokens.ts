@@ -8,19 +8,8 @@ import { OAuthError } from "../errors";
 import { grantedScopes } from "../scopes";
 import { deleteGrant, type Grant, insertGrant, nextGrantId, saveTokens } from "./grant-store";
 import { stillAdmits } from "./released-claims";
+import type { TokenSet } from "./tables";
 import { randomToken } from "./token-format";
-
-/** What is stored of one answer of the token endpoint. */
-export interface TokenSet {
-  serial: number;
-  scope: string;
-  issuedAt: number;
-  /** Null once revoked. */
-  accessHash: string | null;
-  accessExpiresAt: number;
-  refreshHash: string | null;
-  refreshExpiresAt: number;
-}
 
 export interface TokenSecrets {
   accessToken: string;

@@ -58,10 +58,12 @@ export function questionPage(
         {say(({ question }) => (person ? question.signedInAs : question.signedInAt))}{" "}
         <strong>{person ?? say(school)}</strong> {person && say(school)}
       </p>
-      <p class="app">
-        <AppLogo name={app} logo={reader.logos?.app} />
-        {say(({ question }) => (consent ? question.willGet(app) : question.opens(app)))}
-      </p>
+      {!schoolSignOutUrl && (
+        <p class="app">
+          <AppLogo name={app} logo={reader.logos?.app} />
+          {say(({ question }) => (consent ? question.willGet(app) : question.opens(app)))}
+        </p>
+      )}
       {consent && <Grants {...consent} say={say} />}
       <form method="post" action={action}>
         <HiddenFields fields={fields} />
