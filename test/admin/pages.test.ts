@@ -93,6 +93,7 @@ describeWith(["chromium", "xmlsec1"], "every page of the console", () => {
     );
     await proxy.json("admin", "token", "--name", MARKUP);
     await addAdministrator(proxy, school, "karin", "admin");
+    await api("POST", "/admins", { name: MARKUP, role: "helpdesk" });
     await app.signIn(school, { response: { attributes: school.person("asa", MARKUP) } });
     await app.visit(school, { response: { issuer: MARKUP.replaceAll('"', "'") } });
   });
@@ -114,6 +115,7 @@ describeWith(["chromium", "xmlsec1"], "every page of the console", () => {
     ["new-native-app", "/apps/new?type=native"],
     ["new-entra-school", "/schools/new?product=entra"],
     ...["federation", "limits", "backups", "keys"].map((id) => [`settings-${id}`, `/settings?tab=${id}`]),
+    ["tokens", "/admins?tab=tokens"],
     ["not-found", "/app?id=%3Ci%20id%3Dinjected%3E"],
   ])("%s", async (name, path) => {
     await open(path);

@@ -194,6 +194,14 @@ describeWith(["chromium"], "passkeys, at a school that ignores ForceAuthn", () =
     await proxy.json("user", "unblock", "lena@ekskolan.example");
   });
 
+  test("one with a maker's certificate is refused unread, since checking it would fetch what it names", async () => {
+    await accept(lena, await invite("Lena"));
+    await askFor(lena, { attestation: "direct", authenticatorSelection: { residentKey: "discouraged" } });
+    await press(lena, "Yes, make a passkey");
+    await expectRefusal(lena, /maker's certificate/);
+    await proxy.json("admin", "sign-out");
+  });
+
   test("a second one is added only after a new sign-in with the first", async () => {
     await comeBack(ivar);
     await press(ivar, "Use my passkey");
@@ -219,11 +227,9 @@ describeWith(["chromium"], "passkeys, at a school that ignores ForceAuthn", () =
     await expectRefusal(spare, /already_admin/);
 
     await lena.getByRole("link", { name: "Administrators" }).click();
-    await lena
-      .getByRole("listitem")
-      .filter({ hasText: "(you)" })
-      .getByRole("button", { name: "Replace passkey" })
-      .click();
+    const row = lena.getByRole("listitem").filter({ hasText: "(you)" });
+    await row.getByText("Replace a lost passkey").click();
+    await press(row, "Invite again");
     await accept(spare, await lena.locator(".copy code").innerText());
     await press(spare, "Yes, make a passkey");
     await heading(spare, "Overview");

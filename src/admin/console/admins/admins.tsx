@@ -1,3 +1,4 @@
+import { t } from "elysia";
 import {
   type AdminView,
   describePasskeys,
@@ -10,11 +11,12 @@ import { ROLE_POWERS } from "../../../operations/admins/roles";
 import { NewAdmin, NewAdminToken } from "../../../operations/admins/schemas";
 import { createAdminToken, listAdminTokens, revokeAdminToken } from "../../../operations/admins/tokens";
 import { describeDuration } from "../../../time";
-import { chosen, type Desk, linkTo, type Notice } from "../frame/desk";
+import { chosen, chosenTab, type Desk, linkTo, type Notice } from "../frame/desk";
 import { Choices, Form, Guarded, TextField } from "../frame/forms";
 import { consolePage, useDesk } from "../frame/layout";
 import { Badge, Card, Empty, Row, Rows, Time } from "../frame/parts";
 import { asFormFields, type Section, which } from "../frame/screen";
+import { TAB_QUERY, Tabs } from "../frame/tabs";
 
 const ROLES = {
   helpdesk: { label: "Helpdesk", hint: `It ${ROLE_POWERS.helpdesk}.` },
@@ -41,18 +43,7 @@ function Administrator({ admin }: { admin: AdminView }) {
         </>
       }
       aside={
-        expires_at ? (
-          <Form action="/admins/remove" about={id} button="Withdraw" buttonStyle="small quiet" />
-        ) : (
-          <Form
-            action="/admins"
-            button={admin.passkeys.length > 0 ? "Replace passkey" : "Invite again"}
-            buttonStyle="small quiet"
-          >
-            <input type="hidden" name="name" value={name} />
-            <input type="hidden" name="role" value={role} />
-          </Form>
-        )
+        expires_at && <Form action="/admins/remove" about={id} button="Withdraw" buttonStyle="small quiet" />
       }
     >
       {expires_at && ["The link works until ", <Time value={expires_at} />]}
@@ -63,6 +54,18 @@ function Administrator({ admin }: { admin: AdminView }) {
         ` · ${describePasskeys(admin)}`,
       ]}
       {invited_by && ` · invited by ${invited_by}`}
+      {signed_in_at && (
+        <Guarded
+          label={admin.passkeys.length > 0 ? "Replace a lost passkey" : "Let them make a passkey"}
+          consequence={`You get a new invitation for ${name}. Accepting it ends their sessions and any earlier passkeys.`}
+          action="/admins"
+          button="Invite again"
+          buttonStyle="quiet"
+        >
+          <input type="hidden" name="name" value={name} />
+          <input type="hidden" name="role" value={role} />
+        </Guarded>
+      )}
       {signed_in_at && (
         <Guarded
           label="Remove"
@@ -98,17 +101,11 @@ const Tokens = () => (
   </Card>
 );
 
-function adminsPage(desk: Desk): Response {
-  const all = listAdmins(desk.operator);
-  return consolePage(
-    desk,
-    {
-      section: "Administrators",
-      title: "Administrators",
-      lead: "They open this console with their school account, and Events shows what each of them changed.",
-    },
+function People() {
+  const all = listAdmins(useDesk().operator);
+  return (
     <>
-      <Card title="Who has access">
+      <Card title="Administrators and invitations">
         {all.length === 0 && (
           <Empty>Nobody yet. Invite yourself first, so that you can get in without the server.</Empty>
         )}
@@ -127,12 +124,31 @@ function adminsPage(desk: Desk): Response {
           <Choices name="role" label="Their role" value="helpdesk" options={ROLES} />
         </Form>
       </Card>
-      <Tokens />
-    </>,
+    </>
   );
 }
 
-const back = (desk: Desk, notice: Notice) => ({ to: linkTo(desk, "/admins"), ...notice });
+const adminsPage = (desk: Desk): Response =>
+  consolePage(
+    desk,
+    {
+      section: "Administrators",
+      title: "Administrators",
+      lead: "They open this console with their school account, and Events shows what each of them changed.",
+    },
+    <Tabs
+      path="/admins"
+      tabs={[
+        { id: "people", label: "Who has access", content: () => <People /> },
+        { id: "tokens", label: "API tokens", content: () => <Tokens /> },
+      ]}
+    />,
+  );
+
+const back = (desk: Desk, notice: Notice) => ({
+  to: linkTo(desk, "/admins", { tab: chosenTab(desk) }),
+  ...notice,
+});
 
 export const admins: Section = {
   screens: [
@@ -140,6 +156,7 @@ export const admins: Section = {
       path: "/admins",
       id: "consoleAdmins",
       summary: "See administrators and API tokens",
+      query: TAB_QUERY,
       render: adminsPage,
     },
   ],
@@ -152,12 +169,9 @@ export const admins: Section = {
       formPage: adminsPage,
       async run(desk, posted) {
         const invited = { name: posted.text("name") ?? "", role: posted.text("role") ?? "" };
-        const isKnown = listAdmins(desk.operator).some(
-          ({ name, passkeys }) => name === invited.name && passkeys.length > 0,
-        );
         const { name, url } = await inviteAdmin(desk.operator, invited);
         return back(desk, {
-          message: `Send this link only to ${name}. Whoever first signs in with it within ${describeDuration(LIVES.invitation)} gets the role.${isKnown ? ` When ${name} does, their earlier passkeys stop working.` : ""}`,
+          message: `Send this link only to ${name}. Whoever first signs in with it within ${describeDuration(LIVES.invitation)} gets the role.`,
           secret: { label: "Invitation", value: url },
         });
       },
@@ -174,6 +188,7 @@ export const admins: Section = {
       path: "/tokens",
       id: "consoleAddToken",
       summary: "Make an admin token",
+      query: TAB_QUERY,
       fields: asFormFields(NewAdminToken),
       formPage: adminsPage,
       async run(desk, posted) {
@@ -189,7 +204,7 @@ export const admins: Section = {
       path: "/tokens/revoke",
       id: "consoleRevokeToken",
       summary: "Revoke an admin token",
-      query: which("token's id"),
+      query: t.Composite([which("token's id"), TAB_QUERY]),
       formPage: adminsPage,
       run: async (desk) => back(desk, await revokeAdminToken(desk.operator, chosen(desk))),
     },

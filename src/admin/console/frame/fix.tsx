@@ -49,6 +49,7 @@ function pageOf({ action, values = {}, ask = [] }: Fix) {
 
 function tabOf({ action, values = {}, ask = [] }: Fix): string | undefined {
   if (action === "rotate_keys") return "keys";
+  if (action === "list_tokens") return "tokens";
   if (action === "rotate_secret") return "advanced";
   if (action === "update_app") return DECLARED[action]?.[ask[0] ?? ""]?.part;
   return action === "change_settings" ? tabOfSetting([...Object.keys(values), ...ask][0]) : undefined;

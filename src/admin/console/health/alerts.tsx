@@ -23,24 +23,23 @@ const FORMAT_CHOICES = {
   ...Object.fromEntries(Object.entries(FORMATS).map(([name, { label }]) => [name, label])),
 };
 
-function SecretField(field: {
-  name: (typeof SECRETS)[number];
-  label: string;
-  hint: string;
-  type?: "password";
-}) {
-  const { name, label, hint } = field;
-  const isSet = showSettings(useDesk().operator)[name] !== "";
-  return (
-    <div class="field">
-      <TextField
-        {...field}
-        hint={isSet ? "One is saved, and is never shown again. Leave this empty to keep it." : hint}
-      />
-      {isSet && <Checkbox name="remove" value={name} label={`Remove the saved ${label.toLowerCase()}`} />}
-    </div>
-  );
-}
+type Secret = (typeof SECRETS)[number];
+
+const useIsSet = (name: Secret) => showSettings(useDesk().operator)[name] !== "";
+
+const SecretField = (field: { name: Secret; label: string; hint: string; type?: "password" }) => (
+  <TextField
+    {...field}
+    hint={
+      useIsSet(field.name)
+        ? "One is saved, and is never shown again. Leave this empty to keep it."
+        : field.hint
+    }
+  />
+);
+
+const RemoveSecret = ({ name, what }: { name: Secret; what: string }) =>
+  useIsSet(name) && <Checkbox name="remove" value={name} label={`Remove the saved ${what}`} />;
 
 function AlertSettings() {
   const settings = showSettings(useDesk().operator);
@@ -68,6 +67,7 @@ function AlertSettings() {
           options={FORMAT_CHOICES}
         />
       </fieldset>
+      <RemoveSecret name="alert_webhook" what="webhook" />
       <fieldset class="columns">
         <legend>By e-mail</legend>
         <TextField {...field("alert_email", "Recipients", "Put commas between several addresses.")} />
@@ -88,9 +88,10 @@ function AlertSettings() {
           type="password"
         />
       </fieldset>
+      <RemoveSecret name="smtp_password" what="password" />
+      <RemoveSecret name="smtp_url" what="mail server" />
       <Advanced>
         <TextField {...field("alert_sender", "E-mail sender")} />
-        {settings.smtp_url && <Checkbox name="remove" value="smtp_url" label="Remove the saved smtp_url" />}
       </Advanced>
     </Form>
   );

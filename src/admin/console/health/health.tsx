@@ -4,7 +4,7 @@ import { confirmMetadataSent } from "../../../operations/health/handover";
 import { showStatus } from "../../../operations/health/status";
 import { type Desk, linkTo } from "../frame/desk";
 import { consolePage } from "../frame/layout";
-import { Card } from "../frame/parts";
+import { Card, counted } from "../frame/parts";
 import type { Section } from "../frame/screen";
 import { alerts } from "./alerts";
 import { Findings, METADATA_SENT, RESUME_PRUNING } from "./findings";
@@ -13,7 +13,7 @@ import { StatusCards } from "./status";
 export { Findings };
 
 async function healthPage(desk: Desk): Promise<Response> {
-  const byLevel = Object.groupBy(await diagnose(desk.operator), ({ level }) => level);
+  const byLevel = Object.groupBy(await diagnose(desk.operator), ({ level, off }) => (off ? "off" : level));
   const problems = [...(byLevel.error ?? []), ...(byLevel.warning ?? [])];
   const isDamaged = problems.some(({ check }) => check === "database");
   return consolePage(
@@ -29,11 +29,17 @@ async function healthPage(desk: Desk): Promise<Response> {
           <Findings findings={problems} />
         </Card>
       )}
+      {byLevel.off && (
+        <Card title="Not set up">
+          <Findings findings={byLevel.off} />
+        </Card>
+      )}
       {!isDamaged && <StatusCards {...showStatus(desk.operator)} />}
       {byLevel.ok && (
-        <Card title="Other checks">
+        <details class="card">
+          <summary>{counted(byLevel.ok.length, "check")} passed</summary>
           <Findings findings={byLevel.ok} />
-        </Card>
+        </details>
       )}
     </>,
   );

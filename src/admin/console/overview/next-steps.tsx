@@ -66,7 +66,12 @@ export function NextSteps({ hasSignIn }: { hasSignIn: boolean }) {
       <Rows>
         {steps.map(({ path, title, reason, command }) => (
           <Row title={title} href={path && linkTo(desk, path)}>
-            {reason} {command && <code>{command}</code>}
+            {reason}{" "}
+            {command && (
+              <div>
+                <code>{command}</code>
+              </div>
+            )}
           </Row>
         ))}
       </Rows>

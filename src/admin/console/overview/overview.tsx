@@ -51,14 +51,16 @@ function overviewPage(desk: Desk): Response {
           </span>
         </p>
       )}
-      <div class="figures">
-        {figures.map(({ label, icon, value, to }) => (
-          <a class="card" href={to}>
-            <Icon name={icon} />
-            {label} <strong>{value?.toLocaleString("en")}</strong>
-          </a>
-        ))}
-      </div>
+      {(progress.schools > 0 || !isAdmin) && (
+        <div class="figures">
+          {figures.map(({ label, icon, value, to }) => (
+            <a class="card" href={to}>
+              <Icon name={icon} />
+              {label} <strong>{value?.toLocaleString("en")}</strong>
+            </a>
+          ))}
+        </div>
+      )}
       {problems.length > 0 && (
         <Card title="Needs attention">
           <Findings findings={problems.slice(0, SHOWN)} />
