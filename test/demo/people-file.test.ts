@@ -57,6 +57,7 @@ describe("a file of people", () => {
     ['user;name\na;A\nb;"B\nc;C', "line 3: A quotation mark"],
     ["user;legal_guardian_for\na;2,01603E+11", 'line 2: "2" is not 12 digits'],
     ["user;unit\na;1234567", 'line 2: "1234567" is not 8 digits'],
+    ["user;grade\na;7\nSumma;7", 'line 3: "Summa" looks like'],
     ["user;grade\na;sjuan", 'line 2: "sjuan" is no grade'],
     ["user;name\na;A\u0007", "line 2: name must be one line"],
     ["user;name\na;Ã…sa", "line 2: Its letters are garbled"],

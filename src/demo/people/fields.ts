@@ -136,6 +136,8 @@ function textsIn(field: Field, value: unknown, { isList }: Definition): string[]
   });
 }
 
+const SUM_ROW = /^(totalt?|sum|summa|antal)$/i;
+
 export function personIn(row: Row, unread: Set<string>): Person {
   const entries = [...knownCells(row, unread)].flatMap(([field, value]) => {
     const definition: Definition = FIELDS[field];
@@ -145,5 +147,10 @@ export function personIn(row: Row, unread: Set<string>): Person {
   const person: Partial<Person> = Object.fromEntries(entries);
   const user = person.user ?? (person.email && FIELDS.user.read(person.email));
   check(user, "It has no user name. Fill in user, or else email.");
+  const isNamed = person.given_name ?? person.family_name ?? person.name ?? person.email;
+  check(
+    isNamed || !SUM_ROW.test(user),
+    `${quoted(user)} looks like a spreadsheet's sum, not a person. Remove the row.`,
+  );
   return { ...person, user };
 }
