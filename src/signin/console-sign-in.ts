@@ -18,7 +18,7 @@ import {
   takeBrowser,
 } from "../sessions/in-browser";
 import { fromAnswer, presenceOf, schoolIn } from "./decision/candidate";
-import { decide, type Situation } from "./decision/decision";
+import { authenticatedSinceAsked, decide, type Situation } from "./decision/decision";
 import { mismatchProblem } from "./decision/refuse";
 import type { Question, Vouched } from "./exchange";
 import {
@@ -120,15 +120,12 @@ function judge(visit: Visit, { question }: SignInRow, vouched: Vouched): Unprove
   const claimant = fromAnswer(visit, undefined, vouched);
   const { who, idp } = claimant;
   const here = lookAround(visit);
-  const step = decide({
-    ...AS_AN_APP,
-    school: schoolIn(visit, here, idp),
-    candidate: { ...presenceOf(visit, here, claimant, question), ...NOTHING_AGAINST, saidYes: false },
-  });
+  const situation = { ...AS_AN_APP, school: schoolIn(visit, here, idp) };
+  const candidate = { ...presenceOf(visit, here, claimant, question), ...NOTHING_AGAINST, saidYes: false };
   closeOthersSession(visit, here, who.person);
   changeBrowser(visit, here, leftBy(here.browser, who));
-  if (step.next === "issue") return undefined;
-  return step.next === "ask person" ? "too_quick" : "earlier_sign_in";
+  if (decide({ ...situation, candidate }).next === "issue") return undefined;
+  return authenticatedSinceAsked(situation, candidate) ? "too_quick" : "earlier_sign_in";
 }
 
 /** Who the school has vouched for, and whether they are at the screen. It works once, in the browser that started. */

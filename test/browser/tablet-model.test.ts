@@ -163,6 +163,9 @@ function checkWhoGotIn(world, seen, { app, how }, tab) {
     );
   } else if (isCovered(world, seen, tab)) {
     expect(isPresent || world.holder === given, `${given} needs a password or a Yes`).toBe(true);
+    const { writesCurrentTime, isDoubted } = world.schoolOf(given);
+    if (app === "console" && (!writesCurrentTime || isDoubted))
+      expect(typed, "a Yes opens no console").toBe(given);
     if (["native", "console"].includes(app) || how === "select_account") {
       expect(isPresent, "holding the browser is not enough here").toBe(true);
     }

@@ -134,7 +134,7 @@ const TYPING_TIME = 2 * SECOND;
 const ROUNDING = SECOND;
 
 /** The school's word that the person authenticated after our request, in a tab that nothing has overtaken. */
-function authenticatedSinceAsked({ request }: Situation, { answer }: Candidate): boolean {
+export function authenticatedSinceAsked({ request }: Situation, { answer }: Candidate): boolean {
   if (request.prompt.includes("none") || !answer?.isFresh || answer.isOvertaken) return false;
   return answer.authnAge < answer.took + ROUNDING;
 }

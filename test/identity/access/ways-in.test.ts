@@ -26,6 +26,9 @@ async function atEveryDoor(app, user, affiliation) {
   const tokens = await app.tokensFrom(await visit(agent));
   const toRefresh = await app.tokensFrom(await visit(agent));
   const { code } = answerIn(await visit(agent));
+  // A refusal on a page leaves its browser, so the unseen way needs one of its own.
+  const unseen = new Agent();
+  await visit(unseen);
   const question = await visit(new Agent(), { prompt: "consent" });
   const atSchool = new Agent();
   const request = await atSchool.get(app.authorizationUrl());
@@ -39,7 +42,7 @@ async function atEveryDoor(app, user, affiliation) {
     "a new sign-in": async () => outcome(await visit(new Agent())),
     "a school's answer that was on its way": () => throughSchool(atSchool, request),
     "an existing session": async () => outcome(await visit(agent)),
-    "prompt=none": async () => outcome(await visit(agent, { prompt: "none" })),
+    "prompt=none": async () => outcome(await visit(unseen, { prompt: "none" })),
     "a Yes to a question that was open": async () =>
       outcome(await question.say("yes")) === "in" ? "in" : "no code",
     "a code that is not yet redeemed": async () => verdict(await app.redeem(code)),
