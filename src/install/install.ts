@@ -26,7 +26,7 @@ import {
   startService,
   stopService,
 } from "./service";
-import { ADD_USER, execute, hasUser, isSameContent, replaceFile, textIn } from "./system";
+import { ADD_USER, execute, hasUser, isSameContent, replaceFile, THIS_EXECUTABLE, textIn } from "./system";
 import { flagsIn } from "./unit";
 
 const CERTIFICATE_DEADLINE = 4 * MINUTE;
@@ -59,7 +59,7 @@ function changes(plan: Plan): Step[] {
     plan.listened && { says: "Copy the database, to go back to", run: keepData },
     {
       says: `Copy this executable, version ${version}, to ${EXECUTABLE}`,
-      run: () => replaceFile(EXECUTABLE, Bun.file("/proc/self/exe"), 0o755),
+      run: () => replaceFile(EXECUTABLE, Bun.file(THIS_EXECUTABLE), 0o755),
     },
     { says: `Upgrade and check the database${settings.join("")}`, run: () => upgradeData(plan) },
     { says: `Write ${UNIT}`, run: () => replaceFile(UNIT, plan.unit, 0o644) },
@@ -116,7 +116,7 @@ async function goBack({ url }: Plan): Promise<string> {
 const isUpToDate = ({ unit, defaults }: Plan) =>
   textIn(UNIT) === unit &&
   Object.keys(defaults).length === 0 &&
-  [runningExecutable(), EXECUTABLE].every((file) => isSameContent("/proc/self/exe", file));
+  [runningExecutable(), EXECUTABLE].every((file) => isSameContent(THIS_EXECUTABLE, file));
 
 async function carryOut(plan: Plan, before: Condition, report: (step: string) => void): Promise<void> {
   async function take(steps: Step[]) {

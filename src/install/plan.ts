@@ -3,7 +3,8 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { databaseFile } from "../db/database";
 import { OperatorError, refuseProblems } from "../errors";
-import { peekSettings } from "../instance/peek";
+import { refuseDemoData } from "../instance/demo-mark";
+import { peek, peekSettings } from "../instance/peek";
 import { SETTINGS, settingProblem } from "../instance/settings";
 import type { InitialSettings } from "../operations/instance/init";
 import { given } from "../operations/operator";
@@ -104,6 +105,7 @@ export async function makePlan(wishes: Wishes): Promise<Plan> {
   const { database } = wishes;
   const earlier = textIn(UNIT);
   const installed = earlier === undefined ? undefined : flagsIn(earlier + dropIns());
+  if (database) peek(database, refuseDemoData);
   const stored = database ? peekSettings(database) : undefined;
   const url = urlFor(wishes, stored?.url);
   const flags = flagsFor(wishes, url, installed);

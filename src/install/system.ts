@@ -1,6 +1,17 @@
 // The machine: its programs, files and users.
 import { Database } from "bun:sqlite";
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { messageOf, OperatorError } from "../errors";
 import { DATA, USER } from "./places";
@@ -17,6 +28,9 @@ export function execute(...command: string[]): string {
   if (!success) throw new OperatorError(`"${command.join(" ")}" failed: ${complaint || output}`);
   return output;
 }
+
+/** This very program, also after its file has been replaced. */
+export const THIS_EXECUTABLE = "/proc/self/exe";
 
 export const hasSystemd = (): boolean => existsSync("/run/systemd/system");
 
@@ -42,10 +56,22 @@ export function takeCharge(): Disposable {
 export const textIn = (file: string): string | undefined =>
   existsSync(file) ? readFileSync(file, "utf8") : undefined;
 
+/** Read in pieces, since an executable may not fit in a small server's memory. */
+function checksum(file: string): string {
+  const [descriptor, piece, hash] = [
+    openSync(file, "r"),
+    Buffer.alloc(1 << 20),
+    new Bun.CryptoHasher("sha256"),
+  ];
+  for (let size = readSync(descriptor, piece); size > 0; size = readSync(descriptor, piece)) {
+    hash.update(piece.subarray(0, size));
+  }
+  closeSync(descriptor);
+  return hash.digest("hex");
+}
+
 export const isSameContent = (one: string, other: string): boolean =>
-  existsSync(other) &&
-  statSync(one).size === statSync(other).size &&
-  readFileSync(one).equals(readFileSync(other));
+  existsSync(other) && statSync(one).size === statSync(other).size && checksum(one) === checksum(other);
 
 /** After a kill or a power cut, the file is the old one or the new one. */
 export async function replaceFile(file: string, content: string | Blob, mode: number): Promise<void> {

@@ -96,7 +96,13 @@ export async function startMachine(programs) {
       if (code !== 0) throw new Error(`${line} ${args.join(" ")} failed: ${stderr}${stdout}`);
       return stdout.trim();
     },
-    onTerminal: (command, terminal) => Bun.spawn(["nsenter", ...entering(), ...command], { terminal }),
+    spawn: (command, options) => Bun.spawn(["nsenter", ...entering(), ...command], options),
+    /** Kills what `spawn` started in the machine, which is nsenter's child. False if it had ended. */
+    async kill(child) {
+      if (child.exitCode !== null) return false;
+      await $`pkill -KILL --parent ${child.pid}`.nothrow();
+      return (await child.exited) === 137;
+    },
     async boot() {
       const flags = ["--boot", "--private-network", "--register=no", "--keep-unit", "--console=pipe"];
       container = launch([

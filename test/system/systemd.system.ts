@@ -86,6 +86,9 @@ describeWith(["debootstrap", "systemd-container", "pebble"], "under systemd", ()
       await expectRefusal(`${install} --url https://typo.skola.example`, /typo.skola.example is not in DNS/);
       await expectRefusal("/opt/appproxy install --url https://10.0.0.5", /Add --behind-proxy/);
       await expectRefusal(`${install} --url ${PUBLIC} --behind-proxy`, /Leave out --acme/);
+      await machine.sh("systemd-run --unit demo /opt/appproxy demo --data /root/demo");
+      await machine.proxyAt(LOCAL).answers();
+      await expectRefusal("systemctl stop demo; /opt/appproxy install --data demo", /a demo's data/);
       await expectRefusal("/opt/appproxy uninstall", /not installed/);
       await machine.sh(
         "systemd-run --unit web --socket-property ListenStream=80 --socket-property ListenStream=443 true",
@@ -217,8 +220,8 @@ describeWith(["debootstrap", "systemd-container", "pebble"], "under systemd", ()
   test("on a terminal it asks for what is missing, and behind a proxy it needs no capability", async () => {
     await machine.reset();
     let screen = "";
-    const child = machine.onTerminal(["/opt/appproxy", "install", "--behind-proxy"], {
-      data: (_, bytes) => (screen += Buffer.from(bytes)),
+    const child = machine.spawn(["/opt/appproxy", "install", "--behind-proxy"], {
+      terminal: { data: (_, bytes) => (screen += Buffer.from(bytes)) },
     });
     for (const [question, answer] of [
       ["public address", HOST],
@@ -228,6 +231,7 @@ describeWith(["debootstrap", "systemd-container", "pebble"], "under systemd", ()
       ["sv or en", "sv"],
     ]) {
       await until(question, () => screen.includes(question));
+      expect((await machine.run("/opt/appproxy uninstall")).stderr).toContain("Another install");
       child.terminal.write(`${answer}\n`);
     }
     expect(await child.exited).toBe(0);
@@ -351,32 +355,49 @@ describeWith(["debootstrap", "systemd-container", "pebble"], "under systemd", ()
         }
       }
 
-      const takes = {};
+      /** Runs `install`, and gives its steps with the time that each took. `onStep` may kill it. */
+      async function follow(program, onStep) {
+        const child = machine.spawn([`/opt/${program}`, "install"], { stdout: "ignore", stderr: "pipe" });
+        const steps = [];
+        for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+          for (const name of text.match(/^.* …$/gm) ?? []) {
+            steps.push({ name, at: performance.now() });
+            onStep?.(steps.length - 1, child);
+          }
+        }
+        await child.exited;
+        return steps.map(({ name, at }, index) => ({
+          name,
+          takes: (steps[index + 1]?.at ?? performance.now()) - at,
+        }));
+      }
+      const usual = {};
       for (const program of ["appproxy", "broken"]) {
         await startReleased();
-        const began = performance.now();
-        await machine.run(`/opt/${program} install`);
-        takes[program] = (performance.now() - began) / 1000;
+        usual[program] = await follow(program);
       }
-      const killedAt = {};
-      const shares = fc.sample(fc.noBias(fc.integer({ min: 1, max: 1000 })), {
+
+      // A step is drawn first, so that the short ones are hit as often as the long ones.
+      const draws = fc.sample(fc.noBias(fc.tuple(fc.nat(1000), fc.nat(1000))), {
         seed: 1,
         numRuns: 10 * KILLS,
       });
+      const killedAt = {};
       for (let kills = 0; kills < KILLS; ) {
         const program = kills % 2 ? "broken" : "appproxy";
+        const [pick, share] = draws.pop();
+        const last = usual[program].length - 1;
+        const target = program === "broken" && pick % 2 ? last : pick % (last + 1);
         const held = await startReleased();
-        const delay = (takes[program] * shares.pop()) / 1000;
-        const { code, stderr } = await machine.run(
-          `timeout -s KILL ${delay} /opt/${program} install || exit $?`,
-        );
-        if (code !== 137) continue;
+        let killing;
+        const steps = await follow(program, (index, child) => {
+          if (index !== target) return;
+          const delay = (usual[program][index].takes * share) / 1000;
+          killing = Bun.sleep(delay).then(() => machine.kill(child));
+        });
+        if (!(await killing)) continue;
         kills++;
-        const step =
-          stderr
-            .match(/^.* …$/gm)
-            ?.at(-1)
-            .slice(0, 24) ?? "Before the first step";
+        const step = steps.at(-1).name.slice(0, 24);
         killedAt[step] = (killedAt[step] ?? 0) + 1;
         expectWholeFiles();
 
