@@ -154,6 +154,9 @@ describeWith(["chromium", "simplesamlphp"], "an app from a preset", () => {
         await desk.goto(plain.url());
         expect(await accessibilityFaults(desk, `console-app-${name.toLowerCase()}`)).toEqual([]);
       }
+      await desk.setViewportSize({ width: 390, height: 720 });
+      const tops = await desk.locator(".tabs a").evaluateAll((tabs) => tabs.map((tab) => tab.offsetTop));
+      expect(new Set(tops).size).toBe(1);
       expect((await proxy.json("events")).filter(({ code }) => code === "client_updated")).toEqual([]);
     },
     PATIENCE,

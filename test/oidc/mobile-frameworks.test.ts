@@ -30,6 +30,7 @@ test("a native app's web view may call from its own kind of origin, once that is
 test("an underscore in a scheme is named as the cause, when registering and when signing in", async () => {
   const redirect_uri = "se.skola.las_app:/callback";
   expect(await refusalOf("--redirect-uri", redirect_uri)).toContain("has an underscore in its scheme");
+  expect(await refusalOf("--id", "las_app")).toContain("such as an underscore");
   const app = await proxy.addApp("--redirect-uri", "se.skola.las-app:/call_back");
   const page = await new Agent().get(app.authorizationUrl({ redirect_uri }));
   expect((await proxy.causeOf(page)).detail).toContain("has an underscore in its scheme");

@@ -5,7 +5,7 @@ import type { ClaimDefinition } from "../../identity/claims";
 import { claimCatalog } from "../../own-claims/store";
 import { knownScopes } from "../scopes";
 import { type Client, listClients } from "./client-store";
-import { originProblem, redirectUriProblem, webUriProblem } from "./redirect-uri";
+import { hasDefaultRedirectUri, originProblem, redirectUriProblem, webUriProblem } from "./redirect-uri";
 
 const MAX_REFRESH_DAYS = 400;
 
@@ -38,10 +38,15 @@ function releaseProblems(client: Client, catalog: readonly ClaimDefinition[]) {
   ];
 }
 
+const NO_DEFAULT_URI =
+  " There is no default, since its id has a character that a scheme cannot, such as an underscore.";
+
 function appProblems(client: Client) {
+  const lacksDefault = client.type === "native" && !hasDefaultRedirectUri(client.id);
   const { backchannelLogoutUri: backchannel, frontchannelLogoutUri: frontchannel, launchUri } = client;
   return [
-    client.redirectUris.length === 0 && "The app needs a redirect URI. Its developer can tell you which.",
+    client.redirectUris.length === 0 &&
+      `The app needs a redirect URI. Its developer can tell you which.${lacksDefault ? NO_DEFAULT_URI : ""}`,
     ...[...client.redirectUris, ...client.postLogoutUris].map((uri) => redirectUriProblem(uri, client.type)),
     backchannel !== null && client.type !== "web" && "Only a web client can have a back-channel logout URI.",
     backchannel !== null && webUriProblem(backchannel, "back-channel logout URI"),

@@ -3,7 +3,7 @@ import { LogoCard } from "../appearance/logo-card";
 import { chosen, type Desk } from "../frame/desk";
 import { Form, Guarded } from "../frame/forms";
 import { consolePage } from "../frame/layout";
-import { Card } from "../frame/parts";
+import { Card, counted } from "../frame/parts";
 import { type Tab, Tabs } from "../frame/tabs";
 import { AccessCard } from "./access-card";
 import { PartForm } from "./app-form";
@@ -95,7 +95,11 @@ function tabsOf(app: ClientView): (Tab | false)[] {
 
 export function appPage(desk: Desk): Response {
   const app = showApp(desk.operator, chosen(desk));
-  const lead = [`${TYPES[app.type].label}.`, app.type !== "service" && app.access].filter(Boolean).join(" ");
+  const who =
+    app.idps.length > 0
+      ? `${app.access} It is limited to ${counted(app.idps.length, "school")}.`
+      : app.access;
+  const lead = `${TYPES[app.type].label}. ${app.type === "service" ? "" : who}`;
   return consolePage(
     desk,
     { section: "Apps", title: app.name, lead },
