@@ -27,7 +27,10 @@ function describeRestore({ file, previous, compared, undone, closed, working }: 
   return [
     `Restored ${file}.${previous ? ` The previous database is kept as ${previous}.` : ""}`,
     list("This was done after the backup, and is now undone. Repeat what you still want:", undone),
-    list("These lost their way into the console after the backup, and stay shut out:", closed),
+    list(
+      "These were removed, used, shut out or renamed after the backup, and do not open the console:",
+      closed,
+    ),
     !compared &&
       "There was no newer data to compare with, so console sessions, links and invitations were ended. " +
         '"appproxy admin link" lets you in.',
@@ -35,7 +38,7 @@ function describeRestore({ file, previous, compared, undone, closed, working }: 
       "Warning: these work until you remove them, even if you had removed them after the backup:",
       working,
     ),
-    "Sign-outs, blocks, revocations and erasures made after the backup must be made again.",
+    "Sign-outs, revocations, blocks, erasures, and renamed or retired user names from after the backup must be done again.",
   ]
     .filter(Boolean)
     .join("\n\n");

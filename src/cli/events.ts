@@ -42,6 +42,14 @@ async function printCsv(command: Command, query: EventQuery): Promise<void> {
   }
 }
 
+const EVENTS_HELP = `
+Events are kept for audit_retention_days. Anyone can cause a failure, so only the newest 100,000
+are kept, and at most 600 a minute from one address. The server's log has them all. A refusal by
+a rule, a block or a pause has the kind failure too, but "activity" does not count it as one.
+
+The CSV is for Excel with Swedish settings: semicolons, and UTF-8 with a byte order mark. Text
+that could be run as a formula gets an apostrophe in front.`;
+
 const forAppOrSchool = (command: Command) =>
   command
     .option("--client <client-id>", "only for this app")
@@ -55,6 +63,7 @@ export function addEventCommands(program: Command): void {
     .option("--to <date>", "the last day")
     .option("--before <id>", "only events older than this one")
     .option("--csv", "print every event that matches, for a spreadsheet")
+    .addHelpText("after", EVENTS_HELP)
     .action((reference, { client, csv, ...filters }, command) => {
       const query = { ...filters, reference, client_id: client };
       return csv
@@ -63,7 +72,7 @@ export function addEventCommands(program: Command): void {
     });
 
   forAppOrSchool(program.command("activity"))
-    .description("count sign-ins and failures for each day")
+    .description("count sign-ins and failures for each day; erasing a person does not change these")
     .option("--days <n>", "how many days, up to 400", "14")
     .action(({ client, idp, days }, command) =>
       run(command, (operator) => showActivity(operator, { client_id: client, idp, days }), describeActivity),

@@ -30,7 +30,7 @@ export function removeAbandonedDrafts(file: string): void {
   }
 }
 
-export function flushToDisk(path: string, flags = "r+"): void {
+function flushToDisk(path: string, flags = "r+"): void {
   const descriptor = openSync(path, flags);
   try {
     fsyncSync(descriptor);

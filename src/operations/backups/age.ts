@@ -54,14 +54,21 @@ function identitiesIn(keyFile: string): string[] {
   );
 }
 
-export async function decrypt(backup: string, keyFile: string | undefined, into: string): Promise<void> {
+/** Gives the public half of the key, unless the file has several. */
+export async function decrypt(
+  backup: string,
+  keyFile: string | undefined,
+  into: string,
+): Promise<string | undefined> {
   if (keyFile === undefined) {
     throw refuse(
       `${backup} is encrypted. Put the key that "appproxy backup-key" printed in a file, and add --identity KEY_FILE.`,
     );
   }
-  const decrypter = new (await library()).Decrypter();
-  for (const identity of identitiesIn(keyFile)) {
+  const { Decrypter, identityToRecipient } = await library();
+  const decrypter = new Decrypter();
+  const identities = identitiesIn(keyFile);
+  for (const identity of identities) {
     try {
       decrypter.addIdentity(identity);
     } catch {
@@ -79,4 +86,6 @@ export async function decrypt(backup: string, keyFile: string | undefined, into:
         : `${backup} is damaged or cut short (${messageOf(error)}). Use an earlier backup.`,
     );
   }
+  const [only, ...others] = identities;
+  return only && others.length === 0 ? identityToRecipient(only) : undefined;
 }

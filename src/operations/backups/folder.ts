@@ -99,10 +99,10 @@ export async function makeDailyBackup(context: Context, folder: string, days: nu
       one.madeAt <= now,
   );
   const file = recent?.file ?? join(folder, dailyName(context, now, series) + (recipient ? ".age" : ""));
+  if (!recent) await writeBackup(context.db, file, recipient);
   if (recipient) {
     for (const one of own()) if (!one.isEncrypted) await encryptInPlace(context, one.file, recipient);
   }
-  if (!recent) await writeBackup(context.db, file, recipient);
   deleteExpired();
   const inherited = markedFiles(context, folder).filter((one) => !isOwn(one) && !one.isDraft);
   return { file, madeAt: recent?.madeAt ?? now, inherited: inherited.map(({ name }) => name) };

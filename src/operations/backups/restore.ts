@@ -6,7 +6,7 @@ import { messageOf, OperatorError } from "../../errors";
 import { noLog } from "../../log";
 import { randomText } from "../../secrets";
 import { type Operator, recordChange } from "../operator";
-import { findBackupState, saveBackupState } from "./store";
+import { backupKeyOf, findBackupState, saveBackupState } from "./store";
 import { closeConsole, compareWithNewer, isNewerCopy, type Undone } from "./undone";
 import { unpack } from "./unpack";
 
@@ -48,14 +48,21 @@ async function learnFromNewer(operator: Operator, file: string): Promise<Undone 
   }
 }
 
+interface Source {
+  name: string;
+  recipient?: string;
+}
+
 /** Done in the draft, so that a restore that is killed never leaves the console open. */
-async function settle(draft: string, file: string, backup: string, now: number): Promise<Undone> {
+async function settle(draft: string, file: string, backup: Source, now: number): Promise<Undone> {
   using db = openDatabase(draft, now);
   const operator = { db, clock: () => now, log: noLog, actor: "command line" };
   const undone = (await learnFromNewer(operator, file)) ?? (await db.change(() => closeConsole(operator)));
   await db.write(() => {
+    // A daily backup that was encrypted afterwards knows of no key.
+    if (backup.recipient && !backupKeyOf(db)) saveBackupState(db, { recipient: backup.recipient });
     saveBackupState(db, { series: randomText(4, "0123456789abcdef"), inherited: null, nextAt: null });
-    recordChange(operator, "restored", `Restored the backup ${backup}.`);
+    recordChange(operator, "restored", `Restored the backup ${backup.name}.`);
   });
   // Leaving WAL mode moves everything into the one file.
   db.sqlite.run("PRAGMA journal_mode = DELETE");
@@ -91,7 +98,7 @@ export async function restore(
     throw new OperatorError(`There is no file ${backup}. Check the path.`, "not_found");
   }
   using draft = newDraft(file);
-  await unpack(backup, options.keyFile, draft.path);
+  const recipient = await unpack(backup, options.keyFile, draft.path);
 
   const exists = existsSync(file);
   if (exists && !options.replace) {
@@ -102,7 +109,7 @@ export async function restore(
     );
   }
   checkIsIdle(file);
-  const undone = await settle(draft.path, file, backup, options.now);
+  const undone = await settle(draft.path, file, { name: backup, recipient }, options.now);
   checkIsIdle(file);
   const previous = `${file}.replaced.${options.now}`;
   setAside(file, previous);

@@ -3,6 +3,7 @@ import { countEverRecorded, findEvents } from "../../audit/store";
 import type { Context } from "../../context";
 import type { Db } from "../../db/database";
 import { hashKey } from "../../instance/key-store";
+import { findName, findRecord, namesOf } from "../../people/record-store";
 import { isoTime } from "../../time";
 import { type Admin, allAdmins, deleteAdmin, findAdmin, saveAdmin } from "../admins/admin-store";
 import {
@@ -12,6 +13,7 @@ import {
   listCredentials,
 } from "../admins/credential-store";
 import { standingOf } from "../admins/standing";
+import { listBlocks } from "../people/blocks";
 
 export interface Undone {
   /** Whether the data that was replaced could be read, and was this server's and newer. */
@@ -26,7 +28,8 @@ export interface Undone {
 
 const SHORT_LIVED = ["session", "link", "invitation"] as const;
 /** Changes that leave nothing to do again. */
-const PASSING = /^(backup_|console_|admin_|passkey|test_|alert_|restored$|user_exported$|pruning_)/;
+const PASSING =
+  /^(backup_|console_|admin_|passkey|test_|alert_|pruning_|(restored|name_followed|user_(exported|blocked|unblocked))$)/;
 const MOST_CHANGES = 200;
 
 const nameAdmin = ({ name, role, id }: Admin) => `The administrator ${name} (${role} ${id})`;
@@ -52,10 +55,25 @@ export function closeConsole({ db }: Context): Undone {
   return { compared: false, undone: [], closed: [], working };
 }
 
+/** The restored data would let in whoever now has a name, or an account, that this person has given up since. */
+function hasLeftAccount(db: Db, newer: Db, person: string): boolean {
+  const record = findRecord(db, person);
+  // The id of someone without a record is the hash of their name.
+  const names = record ? namesOf(db, person) : [{ name: person, turn: 0 }];
+  const lasting = findRecord(newer, person)?.lasting;
+  return (
+    names.some(({ name, turn }) => (findName(newer, name)?.turn ?? 0) > turn) ||
+    Boolean(record?.lasting && lasting && record.lasting !== lasting)
+  );
+}
+
 function keepAdminsClosed(db: Db, newer: Db): string[] {
   return allAdmins(db).flatMap((admin) => {
     const later = findAdmin(newer, admin.id);
-    const isSameAccount = later?.person === admin.person && later.realm === admin.realm;
+    const isSameAccount =
+      later?.person === admin.person &&
+      later.realm === admin.realm &&
+      !hasLeftAccount(db, newer, admin.person);
     // The restore lifts a later block, and brings back a removed school, so neither would keep them out.
     if (isSameAccount && (standingOf(newer, later) === "active" || standingOf(db, admin) !== "active")) {
       // With the passkeys that they have now.
@@ -86,9 +104,23 @@ function changesSince(newer: Db, time: number): string[] {
   return [...more, ...changes.slice(0, MOST_CHANGES).reverse()];
 }
 
+/** The blocks that the first has and the second lacks. */
+function blocksOnlyIn(one: Context, other: Context): string[] {
+  const shared = new Set(listBlocks(other).map(({ id }) => id));
+  return listBlocks(one)
+    .filter(({ id }) => !shared.has(id))
+    .map(
+      ({ identifier, since, note }) =>
+        `The block on ${identifier ?? "someone"} of ${since}${note ? ` (${note})` : ""}`,
+    );
+}
+
 /** Inside a write to the restored data. */
-export function compareWithNewer({ db }: Context, newer: Db): Undone {
+export function compareWithNewer(restored: Context, newer: Db): Undone {
+  const { db } = restored;
+  const replaced = { ...restored, db: newer };
   const added = [
+    ...blocksOnlyIn(replaced, restored),
     ...allAdmins(newer)
       .filter(({ id }) => !findAdmin(db, id))
       .map(nameAdmin),
@@ -96,7 +128,11 @@ export function compareWithNewer({ db }: Context, newer: Db): Undone {
       .filter(({ secretHash }) => !findCredential(db, secretHash))
       .map(nameCredential),
   ];
-  const undone = [...added.map((name) => `${name} was added.`), ...changesSince(newer, latestEventAt(db))];
+  const undone = [
+    ...added.map((name) => `${name} was added.`),
+    ...blocksOnlyIn(restored, replaced).map((name) => `${name} was lifted.`),
+    ...changesSince(newer, latestEventAt(db)),
+  ];
   const closed = [...keepAdminsClosed(db, newer), ...keepCredentialsClosed(db, newer)];
   return { compared: true, undone, closed, working: [] };
 }

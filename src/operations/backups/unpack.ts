@@ -42,10 +42,14 @@ function checkAndMigrate(draft: string, backup: string): void {
   applyMigrations(sqlite);
 }
 
-/** Fills the draft with the backup's data, checked and in the current format. The backup is only read. */
-export async function unpack(backup: string, keyFile: string | undefined, draft: string): Promise<void> {
+/**
+ * Fills the draft with the backup's data, checked and in the current format. The backup is only read. Gives the
+ * public half of the key that opened it, if that is known.
+ */
+export async function unpack(backup: string, keyFile: string | undefined, draft: string) {
+  let recipient: string | undefined;
   try {
-    if (await isEncrypted(backup)) await decrypt(backup, keyFile, draft);
+    if (await isEncrypted(backup)) recipient = await decrypt(backup, keyFile, draft);
     else await copyWithJournal(backup, draft);
   } catch (error) {
     if (error instanceof OperatorError) throw error;
@@ -54,4 +58,5 @@ export async function unpack(backup: string, keyFile: string | undefined, draft:
     );
   }
   checkAndMigrate(draft, backup);
+  return recipient;
 }

@@ -1,8 +1,10 @@
+import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, expect, test } from "bun:test";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { Agent } from "../../support/agent";
 import { addAdministrator, apiWith, enterConsole, throughSchool } from "../../support/console";
+import { rowsOf } from "../../support/database";
 import { startProxy } from "../../support/proxy";
 import { School } from "../../support/school";
 import { scratchDir } from "../../support/scratch";
@@ -10,11 +12,29 @@ import { scratchDir } from "../../support/scratch";
 const backup = join(scratchDir(), "backup.db");
 let proxy, ways;
 
+function setPasskey(id) {
+  using sqlite = new Database(proxy.database);
+  const passkey = {
+    id,
+    publicKey: id,
+    counter: 0,
+    transports: [],
+    host: "localhost",
+    createdAt: 1,
+    usedAt: null,
+  };
+  sqlite.run("PRAGMA busy_timeout = 5000");
+  sqlite.run("UPDATE admins SET passkeys = ? WHERE name = 'stays'", [JSON.stringify([passkey])]);
+}
+
 beforeAll(async () => {
   proxy = await startProxy();
   const school = await proxy.addSchool(await School.create());
   const administrator = (name) => addAdministrator(proxy, school, name, "admin");
-  const [stays, removed, blocked] = await Promise.all(["stays", "removed", "blocked"].map(administrator));
+  const [stays, removed, blocked] = await Promise.all(
+    ["stays", "removed", "blocked", "renamed"].map(administrator),
+  );
+  setPasskey("lost");
   const [kept, revoked] = await Promise.all(
     ["kept", "revoked"].map((name) => proxy.json("admin", "token", "--name", name)),
   );
@@ -25,7 +45,9 @@ beforeAll(async () => {
   await proxy.json("backup", backup);
 
   await proxy.json("admin", "remove", "removed");
-  await proxy.json("user", "block", `blocked@${school.domain}`);
+  await proxy.json("user", "block", `blocked@${school.domain}`, "--note", "left in May");
+  await proxy.json("user", "rename", `renamed@${school.domain}`, `married@${school.domain}`);
+  setPasskey("new");
   await proxy.json("admin", "revoke", revoked.id);
   const guest = new Agent();
   await throughSchool(proxy, school, guest, await guest.get(used.url), "used");
@@ -61,8 +83,16 @@ test("over newer data, what was closed stays closed, and the output says what is
 
   expect(await openWays()).toEqual(before);
   expect(await administrators()).toEqual(["open", "stays"]);
+  expect(JSON.parse(rowsOf(proxy, "admins")[0].passkeys)).toMatchObject([{ id: "new" }]);
   const [, undone, closed] = stdout.split("\n\n");
-  for (const words of ["administrator used", "Blocked", "Added later"]) expect(undone).toContain(words);
+  for (const words of [
+    "administrator used",
+    "block on blocked@",
+    "left in May",
+    "new user name",
+    "Added later",
+  ])
+    expect(undone).toContain(words);
   for (const words of [
     "administrator removed",
     "administrator blocked",
@@ -87,7 +117,7 @@ test.each([
   await proxy.start();
 
   expect(await openWays()).toEqual(["kept token", "revoked token"]);
-  expect(await administrators()).toEqual(["blocked", "removed", "stays"]);
+  expect(await administrators()).toEqual(["blocked", "removed", "renamed", "stays"]);
   const warning = stdout.slice(stdout.indexOf("work until you remove them"));
   for (const words of ["administrator removed", "token revoked"]) expect(warning).toContain(words);
 });

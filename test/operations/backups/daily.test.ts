@@ -127,8 +127,11 @@ test("with a key, daily backups are encrypted, and so are the earlier ones", asy
   const keyFile = scratchFile((await proxy.run("backup-key")).stdout);
   await pass(0);
   expect(files()).toEqual([`${earlier}.age`, expect.stringMatching(/\.db\.age$/)]);
-  for (const name of files())
-    await commandsFor(scratchDir()).json("restore", join(folder, name), "--identity", keyFile);
+  for (const name of files()) {
+    const { json, data } = commandsFor(scratchDir());
+    await json("restore", join(folder, name), "--identity", keyFile);
+    expect((await json("backup", join(data, "next"))).encrypted).toBe(true);
+  }
   expect(finding().message).toContain(", encrypted.");
 });
 

@@ -41,8 +41,8 @@ function inheritedIssue(folder: string, names: string[]): Issues[number] {
   return (
     names.length > 0 &&
     warning(
-      `This server was restored from a backup, so it deletes none of the ${names.length} daily backup(s) that ` +
-        `the original made in ${folder}: ${which}.`,
+      "This server was restored from a backup, so it does not delete the original's daily backups in " +
+        `${folder}: ${which}.`,
       "If it has taken the original's place, let it delete them when they are old. If it is a trial, stop it " +
         "when you are done.",
       { action: "check_health", values: { resume_pruning: true } },
