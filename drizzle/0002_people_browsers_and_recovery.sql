@@ -92,3 +92,9 @@ UPDATE `sources` SET
   `last_error` = replace(`last_error`, `location`, '(the metadata address)'),
   `last_fix` = CASE WHEN instr(`last_fix`, `location`) THEN NULL ELSE `last_fix` END
 WHERE `location` GLOB 'http*[@?]*';
+--> statement-breakpoint
+UPDATE `alert_state` SET
+  `tracked` = replace(`tracked`, `sources`.`location`, '(the metadata address)'),
+  `outboxes` = replace(`outboxes`, `sources`.`location`, '(the metadata address)')
+FROM `sources`
+WHERE `sources`.`location` GLOB 'http*[@?]*' AND instr(`tracked` || `outboxes`, `sources`.`location`);

@@ -13,6 +13,7 @@ import {
 import { metadataLocation } from "./metadata-location";
 import { fields, message } from "./output";
 import { repeatable, run } from "./run";
+import { ADD_FEDERATION_HELP } from "./school-help";
 
 function readCertificateFile(file: string): Buffer {
   try {
@@ -53,6 +54,7 @@ export function addFederationCommands(federation: Command): void {
     .option("--name <text>", "what to call the federation")
     .option("--allow-sha1", "accept SHA-1 on the feed and from its schools")
     .option("--accept-older", ACCEPT_OLDER)
+    .addHelpText("after", ADD_FEDERATION_HELP)
     .action((from, { cert, only, name, allowSha1, acceptOlder }, command) =>
       run(
         command,

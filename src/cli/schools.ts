@@ -22,6 +22,7 @@ import { addFederationCommands } from "./federations";
 import { metadataLocation } from "./metadata-location";
 import { fields, message, table } from "./output";
 import { repeatable, run } from "./run";
+import { ADD_SCHOOL_HELP, UPDATE_SCHOOL_HELP } from "./school-help";
 
 const withChanges = (command: Command) =>
   withSettings(command, SCHOOL_SETTINGS)
@@ -88,6 +89,7 @@ function addIdpCommands(idp: Command): void {
       .argument("<file|url>", "its SAML metadata", metadataLocation),
   )
     .option("--confirm-same-school", "Vouch for new keys or a new address for a school that is in use.")
+    .addHelpText("after", ADD_SCHOOL_HELP)
     .action((from, options, command) =>
       run(
         command,
@@ -137,6 +139,7 @@ function addIdpCommands(idp: Command): void {
       "The school has a new directory. Believe the next object ID or SID that comes with each user name.",
     )
     .option("--unblock", "Let a removed federation school sign in again.")
+    .addHelpText("after", UPDATE_SCHOOL_HELP)
     .action((entityId, options, command) =>
       run(command, (operator) => updateSchool(operator, entityId, changesFrom(options)), describeSchool),
     );

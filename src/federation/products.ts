@@ -79,7 +79,7 @@ const entra: Product = {
   fields: { entityId: "Identifier (Entity ID)", acs: "Reply URL", slo: "Logout Url" },
   advice: {
     create:
-      "Under “Enterprise applications”, choose “New application” and “Create your own application”. Under “Single sign-on”, choose SAML.",
+      "Under “Enterprise applications”, choose “New application” and “Create your own application” (non-gallery). Under “Single sign-on”, choose SAML and edit “Basic SAML Configuration”.",
     names: "Under “Attributes & Claims”, keep givenname, surname and emailaddress.",
     users: "Add who may sign in under “Users and groups”.",
     groups:
@@ -89,7 +89,7 @@ const entra: Product = {
       "Assign each group under “Users and groups”, which needs an Entra ID P1 licence. Members of nested groups do not count. " +
       "Without the licence, choose “Security groups” and use each group's object ID as its name.",
     twoFactor:
-      "Entra ID cannot be asked for two factors. Require them with a “Conditional Access” policy for the application.",
+      "In Entra ID, require two factors with a “Conditional Access” policy for the application. AppProxy cannot ask for them.",
     signature:
       "Add the school by its “App Federation Metadata Url”. The tenant's own metadata has other certificates.",
   },

@@ -36,10 +36,13 @@ export interface Lack {
   advice: string;
 }
 
+const howToSendGroups = ({ product: { id, label, advice } }: Idp) =>
+  id === "other" ? advice.groups : `In ${label}: ${advice.groups}`;
+
 function lackOfGroups(idp: Idp, groups: string[]): Lack | undefined {
   const { advice } = idp.product;
   const kinds = kindsSent(idp, ["isMemberOf"]);
-  if (kinds?.length === 0) return { problem: "has never sent a group", advice: advice.groups };
+  if (kinds?.length === 0) return { problem: "has never sent a group", advice: howToSendGroups(idp) };
   if (!kinds || kinds.includes("text") || groups.some(isObjectId)) return undefined;
   return {
     problem: "has sent groups only as object IDs, never by name",
@@ -64,7 +67,7 @@ export function lackFor(idp: Idp, condition: Condition): Lack | undefined {
   }
   const groups = idp.settings.roleGroups.filter(([, role]) => role === value).map(([group]) => group);
   if (groups.length > 0) return lackOfGroups(idp, groups);
-  const noGroups = kindsSent(idp, ["isMemberOf"])?.length ? "" : `${idp.product.advice.groups} `;
+  const noGroups = kindsSent(idp, ["isMemberOf"])?.length ? "" : `${howToSendGroups(idp)} `;
   return {
     problem: "has never sent a role",
     advice: `${noGroups}Say which group holds the ${ROLE_NAMES[value as Role]}: a test sign-in offers that, or add ${quoted(`GROUP=${value}`)} to the school's roles from groups.`,

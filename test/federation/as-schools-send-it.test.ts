@@ -1,5 +1,6 @@
 import { Database } from "bun:sqlite";
 import { afterAll, beforeAll, expect, test } from "bun:test";
+import { ATTRIBUTE_NAMES } from "../../src/identity/attributes";
 import { Agent } from "../support/agent";
 import { answerIn } from "../support/app";
 import { enterConsole } from "../support/console";
@@ -44,6 +45,24 @@ test("the test sign-in suggests a separator for joined groups, and doubt for a q
   expect(await groupsIn(app, joined)).toEqual(["7A"]);
   await proxy.json("idp", "update", school.entityId, "--group-separator", "", "--no-doubt-quick-answers");
 });
+
+test("every known name is suggested when it comes behind a namespace", async () => {
+  const admin = await enterConsole(proxy);
+  const names = ATTRIBUTE_NAMES.filter((name) => name !== "preferred_username");
+  const attributes = Object.fromEntries(names.map((name) => [`http://claims.example/${name}`, "a@b"]));
+  const asked = await admin.submit(`/tests?id=${encodeURIComponent(school.entityId)}`);
+  const { forms } = await school.answerAtOnce(proxy, admin.agent, asked, { attributes });
+  expect(forms.flatMap(({ fields }) => fields.meaning ?? [])).toEqual(names);
+});
+
+test("of 200 rules and 5,000 groups, the last of each lets the person in", async () => {
+  const app = await proxy.addWebApp(...Array.from({ length: 200 }, (_, n) => `--allow=group=ö${n}`));
+  const groups = Array.from({ length: 5000 }, (_, n) => `Ö${5198 - n}`);
+  expect([await isLetIn(app, { groups }), await isLetIn(app, { groups: groups.slice(0, -1) })]).toEqual([
+    true,
+    false,
+  ]);
+}, 60_000);
 
 test("a combining diaeresis meets rules, filters and roles, and reaches the app and sub as it came", async () => {
   const sent = "Lärare".normalize("NFD");

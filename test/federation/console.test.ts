@@ -55,7 +55,7 @@ describeWith(["chromium", "xmlsec1"], "the console's pages about schools", () =>
     await press("Add the school");
     await shows("Now try a test sign-in");
     await expectAccessible("school-overview");
-    for (const name of ["Guide", "Settings", "Use", "Metadata"]) {
+    for (const name of ["Guide", "Settings", "Use", "Details"]) {
       await tab.getByLabel("Parts of this page").getByRole("link", { name }).click();
       await tab.waitForURL((url) => url.searchParams.get("tab") === name.toLowerCase());
       await expectAccessible(`school-${name.toLowerCase()}`);

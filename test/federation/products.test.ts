@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
+import { enterConsole } from "../support/console";
 import { startProxy } from "../support/proxy";
 import { School } from "../support/school";
 import { scratchFile } from "../support/scratch";
@@ -47,4 +48,16 @@ test("defaults follow a corrected product, and the operator's own values win ove
     const { stderr } = await proxy.run("idp", "update", entity_id, "--sign-out-url", url);
     expect(stderr).toContain("must start with https://");
   }
+});
+
+test("saving the console's form does not pin the defaults that it shows", async () => {
+  const { entity_id } = await add("urn:school:form", "https://idp.school.example/realms/a/protocol/saml");
+  const { sign_out_url } = await proxy.json("idp", "show", entity_id);
+  const { submit } = await enterConsole(proxy);
+  await submit(`/school?id=${entity_id}`, { product: "other", sign_out_url, doubt_quick_answers: "on" });
+  expect(await proxy.json("idp", "show", entity_id)).toMatchObject({
+    product: "other",
+    sign_out_url: null,
+    doubt_quick_answers: false,
+  });
 });

@@ -35,7 +35,7 @@ test("a password in a metadata address is sent to that address, and shown nowher
     await change();
     const { stderr } = await proxy.run("idp", "refresh", school.entityId);
     expect(stderr).toContain(cause);
-    const pages = ["", "/health", "/events", `/school${about}`, `/school${about}&tab=metadata`].map(
+    const pages = ["", "/health", "/events", `/school${about}`, `/school${about}&tab=details`].map(
       admin.open,
     );
     const outputs = [["doctor"], ["events"], ["idp", "list"]].map((words) => proxy.run(...words, "--json"));

@@ -96,7 +96,7 @@ export const SCHOOL_SETTINGS = {
     flag: "--assurance-attribute",
     part: "advanced",
     label: "Read two-factor from eduPersonAssurance",
-    help: "Lets that attribute meet an app's required authentication context. Only if the school uses it to describe each sign-in, as Skolfederation's may.",
+    help: "Lets that attribute meet an app's required authentication context. Only if the school uses it to describe each sign-in, as Skolfederation's may. Elsewhere it describes the account, and not this sign-in.",
   },
   allow_sha1: {
     type: "switch",

@@ -128,7 +128,7 @@ function doubtAbout(situation: Situation, candidate: Candidate): Refusal | undef
 }
 
 /** Nobody types a password faster. */
-const TYPING_TIME = 2 * SECOND;
+export const TYPING_TIME = 2 * SECOND;
 
 /** Many IdPs write whole seconds. */
 const ROUNDING = SECOND;

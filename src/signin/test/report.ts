@@ -11,6 +11,7 @@ import { CHECKS, Rejection } from "../../saml/rejection";
 import type { ResponseOutcome } from "../../saml/response";
 import type { Assertion } from "../../saml/types";
 import { SECOND } from "../../time";
+import { TYPING_TIME } from "../decision/decision";
 import type { Question } from "../exchange";
 import { attributesOf, identify, MISMATCH_ADVICE, personOf } from "../identify";
 import { adviceOnFailure, warningsAbout } from "./advice";
@@ -27,9 +28,6 @@ export interface TestResult {
   /** From the question to the answer. */
   took: number;
 }
-
-/** Nobody types a password faster. */
-const TYPING_TIME = 2 * SECOND;
 
 const STEPS = { ...CHECKS, identifier: "It has a lasting identifier for the person" };
 
@@ -77,13 +75,14 @@ function listAttributes(
     const own_claims = own
       .filter(({ attribute }) => meaningOf(attribute) === meaningOf(name))
       .map((claim) => claim.name);
+    const isUsed = own_claims.length > 0 || name === idp.product.twoFactor?.attribute;
     return {
       name,
       read_as: resolveName(name, policy) ?? null,
       own_claims,
       values: elements.flatMap(({ values }) => values).filter(Boolean),
       dropped: read.dropped
-        .filter((drop) => drop.name === name && !(drop.reason === "unknown_name" && own_claims.length > 0))
+        .filter((drop) => drop.name === name && !(drop.reason === "unknown_name" && isUsed))
         .map(({ values, reason }) => ({ values, reason: DROP_REASONS[reason] })),
     };
   });
@@ -107,7 +106,7 @@ function reportOnAssertion(
     attributes: listAttributes(db, idp, assertion, read),
     facts: Object.fromEntries(Object.entries(factsOf(person)).map(([name, values = []]) => [name, values])),
     suggestions: [...suggestAttributes(idp, read), ...suggestRoles(idp, person)],
-    suggested_changes: suggestChanges(idp, person, assertion.isFresh && took < TYPING_TIME),
+    suggested_changes: suggestChanges(idp, person, took < TYPING_TIME && assertion.authnAge < took + SECOND),
     known_at: knownElsewhere(db, idp, { attributes: read.identifying, nameId }),
   };
   try {

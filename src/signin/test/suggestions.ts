@@ -28,10 +28,10 @@ const MAX_ROLE_SUGGESTIONS = 8;
 function guessAttribute({ product }: Idp, name: string): AttributeName | undefined {
   const last = name.split(/[/:]/).at(-1) ?? "";
   const word = fold(last).replace(/[^a-z]/g, "");
-  const meaning = attributeMeant(last) ?? ATTRIBUTE_GUESSES.find(([pattern]) => pattern.test(word))?.[1];
+  const guessed = ATTRIBUTE_GUESSES.find(([pattern]) => pattern.test(word))?.[1];
   // As eduPersonPrincipalName it would become the source of `sub`, in place of an id that survives a rename.
-  const isUserName = name === product.userName || (product.userName && meaning === "eduPersonPrincipalName");
-  return isUserName ? "preferred_username" : meaning;
+  const isUserName = name === product.userName || (product.userName && guessed === "eduPersonPrincipalName");
+  return isUserName ? "preferred_username" : (attributeMeant(last) ?? guessed);
 }
 
 export function suggestAttributes(

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { twoTrustedEntityIds } from "../../../federation/directory-store";
 import type { setUpProgress } from "../../../operations/activity/progress";
 import { linkTo } from "../frame/desk";
 import { Form } from "../frame/forms";
@@ -10,6 +11,7 @@ type Progress = ReturnType<typeof setUpProgress>;
 
 export function Checklist({ schools, apps, isTested, hasSignIn }: Progress) {
   const desk = useDesk();
+  const [only, second] = twoTrustedEntityIds(desk.operator.db, desk.operator.clock());
   const button = (path: string, label: string, style = "") => (
     <a class={`${style} button`} href={linkTo(desk, path)}>
       {label}
@@ -48,7 +50,11 @@ export function Checklist({ schools, apps, isTested, hasSignIn }: Progress) {
             <summary>Has the school, or the federation, been told about this server?</summary>
             <ServiceDetails />
           </details>
-          {button("/schools", "Choose a school to test")}
+          {second || !only ? (
+            button("/schools", "Choose a school to test")
+          ) : (
+            <Form action="/tests" about={only} button="Start a test sign-in" />
+          )}
         </>
       ),
     },

@@ -81,7 +81,7 @@ export function LaterSteps({ product: { advice } }: { product: Product }) {
 /** They appear on the school's own pages, so no report can show them. */
 export const ProductErrors = ({ product: { label, errors } }: { product: Product }) =>
   errors && (
-    <details class="advanced">
+    <details class="step">
       <summary>If you get stuck at {label}</summary>
       <Facts
         facts={Object.fromEntries(

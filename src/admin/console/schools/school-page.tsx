@@ -111,7 +111,7 @@ export function schoolPage(desk: Desk): Response {
             content: () => <Guide product={product} />,
           },
           { id: "settings", label: "Settings", content: settings },
-          { id: "metadata", label: "Metadata", content: () => <SchoolMetadata idp={idp} school={school} /> },
+          { id: "details", label: "Details", content: () => <SchoolMetadata idp={idp} school={school} /> },
           { id: "use", label: "Use", content: () => <Usage idp={entityId} /> },
         ]}
       />
