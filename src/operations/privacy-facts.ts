@@ -10,6 +10,7 @@ import { type Client, listClients } from "../oidc/clients/client-store";
 import { sectorOf } from "../oidc/clients/clients";
 import { mayIntrospect } from "../oidc/tokens/token-use";
 import type { AppFacts, PrivacyFacts } from "../pages/privacy/statement";
+import { MISMATCH_LIFE } from "../people/recognise";
 import { aliasLife } from "../sessions/sessions";
 import { DAY } from "../time";
 import { backupKeyOf } from "./backups/store";
@@ -42,7 +43,9 @@ export function privacyFacts(context: Context): PrivacyFacts {
     apps: apps.map((app) => factsOf(db, app, apps, services)),
     hasRules: apps.some((app) => ruleNeeds(allowanceOf(db, app)).length > 0),
     browserDays: ROW_LIFE / DAY,
-    aliasDays: Math.ceil(aliasLife(context) / DAY),
+    // An alias is given another life if its person still has a browser when it is due.
+    aliasDays: Math.ceil((ROW_LIFE + aliasLife(context)) / DAY),
+    mismatchDays: MISMATCH_LIFE / DAY,
     encryptsBackups: backupKeyOf(db) !== null,
   };
 }

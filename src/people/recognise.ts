@@ -40,7 +40,7 @@ import {
 } from "./record-store";
 import { holderBeforeChange, spareNamesIn } from "./sub-change";
 
-const MISMATCH_LIFE = 30 * DAY;
+export const MISMATCH_LIFE = 30 * DAY;
 
 /** Longer than a sign-in, so that the operator can find someone who is in the middle of their first. */
 const VISITOR_LIFE = HOUR;

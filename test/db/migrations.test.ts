@@ -63,7 +63,10 @@ describe("a database in an older format", () => {
 
   test("is not migrated while another program has it open, even an idle one", async () => {
     const { run, json, sqlite, data, database } = older();
-    expect(await run("doctor")).toMatchObject({ code: 1, stderr: expect.stringContaining("Stop the older") });
+    expect(await run("client", "list")).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("Stop the older"),
+    });
     expect(formatOf(database)).toBe(2);
     expect(readdirSync(data).join()).not.toContain("backup");
     sqlite.close();

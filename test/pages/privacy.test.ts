@@ -108,10 +108,12 @@ test("the times that it gives are those of a real sign-in's rows and cookies", a
   const { text } = await open();
   for (const words of ["until the browser closes", "at most a day", "a year", "400 days"])
     expect(text).toContain(words);
-  for (const table of ["browsers", "aliases"]) {
-    const days = Math.ceil((rowsOf(proxy, table)[0].sweep_at - Date.now()) / DAY);
+  const [browser, alias] = ["browsers", "aliases"].map((table) =>
+    Math.ceil((rowsOf(proxy, table)[0].sweep_at - Date.now()) / DAY),
+  );
+  // An alias is renewed for as long as the browser's row lasts.
+  for (const days of [browser, browser + alias])
     expect(text).toContain(`Up to ${days} days after the last use`);
-  }
 });
 
 describeWith(["chromium"], "in Chromium", () => {

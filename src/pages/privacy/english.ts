@@ -76,6 +76,7 @@ export const english = {
     aliases: "Codes for your user name and e-mail address, so that staff can find your details",
     afterLastUse: (life: number) => `Up to ${days(life)} after the last use.`,
     forDays: (life: number) => `${days(life)}.`,
+    mismatch: "If you were refused because someone else had your user name before: codes for your account",
     record:
       "At some schools, or after a change of user name: codes that keep someone else with your name out of your accounts",
     recordLife: "With no time limit, even if the rest is erased.",

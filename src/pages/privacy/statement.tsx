@@ -24,6 +24,7 @@ export interface PrivacyFacts {
   hasRules: boolean;
   browserDays: number;
   aliasDays: number;
+  mismatchDays: number;
   encryptsBackups: boolean;
 }
 
@@ -74,6 +75,7 @@ function storedRows(facts: PrivacyFacts, text: PrivacyTexts["stored"]): [what: s
     [text.events, text.forDays(audit_retention_days)],
     [text.browser, text.afterLastUse(facts.browserDays)],
     [text.aliases, text.afterLastUse(facts.aliasDays)],
+    [text.mismatch, text.forDays(facts.mismatchDays)],
     [text.record, text.recordLife],
     [text.block, text.blockLife],
     [text.backups, backups],

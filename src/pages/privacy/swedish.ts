@@ -74,6 +74,7 @@ export const swedish: PrivacyTexts = {
     aliases: "Koder för ditt användarnamn och din e-postadress, så att personalen kan hitta dina uppgifter",
     afterLastUse: (life) => `Upp till ${days(life)} efter senaste användningen.`,
     forDays: (life) => `I ${days(life)}.`,
+    mismatch: "Om du nekades för att någon annan har haft ditt användarnamn: koder för ditt konto",
     record:
       "På vissa skolor, eller efter ett byte av användarnamn: koder som hindrar någon annan med ditt namn från att få dina konton",
     recordLife: "Utan tidsgräns, även om resten raderas.",
