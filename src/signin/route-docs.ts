@@ -44,7 +44,7 @@ export const authorize: RouteDoc = {
   tag: "Signing in and out",
   summary: "Sign a person in",
   description:
-    "Open this in the system browser, never in a web view and not with *Try it out*. The browser returns to " +
+    "Open this in the system browser, never in a web view. *Try it out* works only in the demo. The browser returns to " +
     "`redirect_uri` with `code`, `state` and `iss`, or with `error`, `error_description`, `state` and `iss`.\n\n" +
     "Errors: `access_denied` (the person cancelled or may not use the app), `login_required` and `interaction_required` (after " +
     "`prompt=none`), `invalid_request`, `invalid_scope`, `unsupported_response_type`, `request_not_supported`, " +

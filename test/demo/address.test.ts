@@ -40,7 +40,9 @@ describe("a demo with a plain http URL for other machines", () => {
   const newAgent = () => new MappedAgent("http://laptop.test:9000", demo.port);
 
   beforeAll(async () => {
-    demo = await startDemo({ flags: ["--url", `${url}/`] });
+    // The console's health check asks for the public URL, and must get no further than loopback.
+    const env = { HTTP_PROXY: `http://127.0.0.1:${freePort()}`, http_proxy: undefined };
+    demo = await startDemo({ flags: ["--url", `${url}/`], env });
   });
   afterAll(() => demo.stop());
 

@@ -24,6 +24,13 @@ const askFor = (login_hint, fields) => app.post("/demo/tokens", { login_hint, ..
 const tokensOf = async (login_hint, fields) => (await askFor(login_hint, fields)).body;
 const claimsOf = async (login_hint) => (await app.userInfo((await tokensOf(login_hint)).access_token)).body;
 
+test("the demo's own clients give the operator no warning, but for the optional PKCE", async () => {
+  const clients = await commandsFor(demo.data).json("client", "list");
+  expect(clients.flatMap(({ warnings }) => warnings).filter((warning) => !warning.includes("PKCE"))).toEqual(
+    [],
+  );
+});
+
 describe("/demo/tokens", () => {
   test("gives what a sign-in through the pages gives", async () => {
     const { claims, ...byHand } = await app.tokensFrom(await visitDemoSchool(new Agent(), app));

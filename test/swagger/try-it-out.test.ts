@@ -76,5 +76,9 @@ describeWith(["chromium"], "Swagger UI", () => {
       }
     }
     expect(await accessibilityFaults(page, `swagger-${name}`)).toEqual([]);
+
+    await page.getByRole("button", { name: "Authorize", exact: true }).click();
+    await page.getByLabel("Apply given OAuth2 credentials").waitFor();
+    expect(await page.locator(".modal-ux-content").evaluate((dialog) => dialog.scrollTop)).toBe(0);
   });
 });

@@ -17,7 +17,6 @@ import { APP_SCOPES, SERVED_APPS } from "../served-apps";
 
 const MOBILE_CLIENT_ID = "7ueo1swctdtc";
 const WEB_CLIENT_ID = "demo-web";
-const ONLY_TEACHERS = ["role=teacher"];
 
 export const checkRedirectUris = (uris: string[]): void =>
   refuseProblems(uris.map((uri) => redirectUriProblem(uri, "native")));
@@ -53,8 +52,12 @@ export async function registerClients(
   schools: Schools,
   ownUris: string[],
 ) {
-  const access_rules = [`entitlement=${LICENCE}`, `school=${schools.sample.entityId}`];
-  const native = { scopes: APP_SCOPES, access_rules };
+  const licensed = `entitlement=${LICENCE}&school=${schools.demo.entityId}`;
+  const access_rules = [licensed, `school=${schools.sample.entityId}`];
+  const onlyTeachers = Object.values(schools).map(({ entityId }) => `role=teacher&school=${entityId}`);
+  const onlyDemoSchool = { idps: [schools.demo.entityId], access_rules: [licensed] };
+  // The scope personal is there for the guardian's children.
+  const native = { scopes: APP_SCOPES, withheld_claims: ["personal_identity_number"], access_rules };
   const web: Omit<NewClient, "name"> = { ...native, type: "web", redirect_uris: ["http://localhost"] };
 
   for (const { id, name, path, isForTeachers } of SERVED_APPS) {
@@ -62,7 +65,7 @@ export async function registerClients(
     await register(
       operator,
       id,
-      { ...web, name, access_rules: isForTeachers ? ONLY_TEACHERS : access_rules },
+      { ...web, name, access_rules: isForTeachers ? onlyTeachers : access_rules },
       {
         redirectUris: [`${home}/callback`],
         postLogoutUris: [home],
@@ -91,11 +94,11 @@ export async function registerClients(
   const ownWeb = webUris.length > 0 ? { redirectUris: webUris } : {};
   return {
     // With one school there is no picker, which scripts that sign this client in rely on.
-    native: await mobile(MOBILE_CLIENT_ID, { name: "Demo mobile app", idps: [schools.demo.entityId] }),
-    teachers: await mobile("demo-teachers", { name: "Teachers' mobile app", access_rules: ONLY_TEACHERS }),
+    native: await mobile(MOBILE_CLIENT_ID, { name: "Demo mobile app", ...onlyDemoSchool }),
+    teachers: await mobile("demo-teachers", { name: "Teachers' mobile app", access_rules: onlyTeachers }),
     jwt: await mobile("demo-jwt", {
       name: "Mobile app with JWTs",
-      idps: [schools.demo.entityId],
+      ...onlyDemoSchool,
       access_token_format: "jwt",
       audience: "https://api.example",
     }),

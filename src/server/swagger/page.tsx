@@ -12,10 +12,14 @@ export const SWAGGER_CLIENT_ID = "swagger-ui";
 export const swaggerRedirectUri = (issuer: string): string =>
   `${issuer}${PATHS.swagger}/oauth2-redirect.html`;
 
-/** The plugin removes two things that screen readers trip on: a link inside a button, and an unnamed list of one. */
+/**
+ * The plugin removes two things that screen readers trip on: a link inside a button, and an unnamed list of one.
+ * It also stops the last field of the Authorize dialog from taking the focus, which scrolls past the sign-in.
+ */
 const START = new Inline(`
 const accessible = ({ React }) => ({
   components: { DeepLink: ({ text }) => React.createElement("span", null, text), ServersContainer: () => null },
+  wrapComponents: { Input: (Input) => (props) => React.createElement(Input, { ...props, autoFocus: false }) },
 });
 const { spec, redirect } = document.getElementById("swagger").dataset;
 const ui = SwaggerUIBundle({
