@@ -141,7 +141,7 @@ const windowFrom = (start, end = start + HOUR) => ({
 
 test("a certificate is named as in the example of RFC 9773", async () => {
   const { cert } = await newTlsPair({ serialNumber: "0087654321" });
-  expect(certificateId(cert)).toBe("aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE");
+  expect(await certificateId(cert)).toBe("aYhba4dGQEHhs3uEe6CuLN4ByNQ.AIdlQyE");
 });
 
 test.each([false, true])(
@@ -153,7 +153,7 @@ test.each([false, true])(
     authority.renewalInfo = () => windowFrom(began + 3 * DAY);
     await server.wait(2 * DAY);
     await server.wait(30 * MINUTE);
-    expect([authority.orders.length, authority.asked]).toEqual([1, [certificateId(first.toString())]]);
+    expect([authority.orders.length, authority.asked]).toEqual([1, [await certificateId(first.toString())]]);
 
     authority.renewalInfo = () => windowFrom(began);
     await server.wait(30 * MINUTE);

@@ -104,7 +104,8 @@ export async function orderCertificate(context: Context, request: OrderRequest):
   await client.signIn(settingsOf(context.db).contact);
 
   const identifier = { type: isIP(host) ? "ip" : "dns", value: host } as const;
-  const replaces = directory.renewalInfo && request.replaces ? certificateId(request.replaces) : undefined;
+  const replaces =
+    directory.renewalInfo && request.replaces ? await certificateId(request.replaces) : undefined;
   const placed = await placeOrder(client, directory.newOrder, [identifier], replaces);
   const orderUrl = placed.headers.get("location") ?? "";
   for (const url of ((await placed.json()) as Order).authorizations)

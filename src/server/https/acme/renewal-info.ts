@@ -1,12 +1,11 @@
 // RFC 9773: the authority says when to renew, and moves that forward if it must revoke a certificate.
-// This import loads the polyfill that @peculiar/x509 needs, as in order.ts.
-import "../../../instance/key-generation";
-import { AuthorityKeyIdentifierExtension, X509Certificate } from "@peculiar/x509";
+import { withX509 } from "../../../instance/x509";
 import { DAY, MINUTE } from "../../../time";
 import { readDirectory, send, waitAskedBy } from "./client";
 
 /** §4.1 */
-export function certificateId(chain: string): string | undefined {
+export async function certificateId(chain: string): Promise<string | undefined> {
+  const { AuthorityKeyIdentifierExtension, X509Certificate } = await withX509(() => import("@peculiar/x509"));
   const certificate = new X509Certificate(chain);
   const keyId = certificate.getExtension(AuthorityKeyIdentifierExtension)?.keyId;
   // As in DER, where a zero byte keeps the number from being negative.
@@ -27,7 +26,7 @@ export async function readRenewalInfo(
   signal: AbortSignal,
 ): Promise<RenewalInfo> {
   try {
-    const [{ renewalInfo }, id] = [await readDirectory(directory, signal), certificateId(chain)];
+    const [{ renewalInfo }, id] = [await readDirectory(directory, signal), await certificateId(chain)];
     if (!renewalInfo || !id) return { wait: DAY };
     const response = await send(`${renewalInfo.replace(/\/$/, "")}/${id}`, signal);
     const { suggestedWindow } = (await response.json()) as {
