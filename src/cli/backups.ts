@@ -1,12 +1,14 @@
+import { writeFileSync } from "node:fs";
 import { type Command, Option } from "commander";
+import { messageOf, OperatorError } from "../errors";
 import { backUp } from "../operations/backups/backup";
-import { makeBackupKey, removeBackupKey } from "../operations/backups/key";
+import { type BackupKey, makeBackupKey, removeBackupKey } from "../operations/backups/key";
 import { type Restored, restore } from "../operations/backups/restore";
 import { message, print } from "./output";
 import { dataDirOf, run } from "./run";
 
 /** A key file as age reads it, so that the output can be saved whole. */
-const describeKey = ({ identity, recipient }: { identity: string; recipient: string }) =>
+const describeKey = ({ identity, recipient }: BackupKey) =>
   [
     "# Backups are encrypted from now on, and the server encrypts its earlier daily ones too.",
     "# The key below is shown only this once. Without it, nobody can restore them.",
@@ -15,6 +17,31 @@ const describeKey = ({ identity, recipient }: { identity: string; recipient: str
     `# public key: ${recipient}`,
     identity,
   ].join("\n");
+
+/** Unlike the shell's >, it never writes over an earlier key. */
+function saveKey(file: string, key: BackupKey): void {
+  try {
+    writeFileSync(file, `${describeKey(key)}\n`, { mode: 0o600, flag: "wx", flush: true });
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write the key to ${file} (${messageOf(error)}). Name a new file. Nothing was changed.`,
+    );
+  }
+}
+
+function setKey({ replace = false, remove = false, output = "" }, command: Command) {
+  if (remove) return run(command, removeBackupKey, message);
+  if (!output) return run(command, (operator) => makeBackupKey(operator, replace), describeKey);
+  return run(
+    command,
+    async (operator) => {
+      const { recipient } = await makeBackupKey(operator, replace, (key) => saveKey(output, key));
+      return { file: output, recipient };
+    },
+    () =>
+      `Backups are encrypted from now on. Move ${output} off this machine: nothing can be restored without it.`,
+  );
+}
 
 const describeBackup = ({ file, encrypted }: { file: string; encrypted: boolean }) =>
   encrypted
@@ -56,12 +83,9 @@ export function addBackupCommands(program: Command): void {
     .command("backup-key")
     .description("encrypt backups from now on, in the age format; prints the key once")
     .option("--replace", "make a new key; earlier backups still need the old one")
-    .addOption(new Option("--remove", "stop encrypting new backups").conflicts("replace"))
-    .action(({ replace = false, remove }, command) =>
-      remove
-        ? run(command, removeBackupKey, message)
-        : run(command, (operator) => makeBackupKey(operator, replace), describeKey),
-    );
+    .option("--output <file>", "write the key to a new private file instead")
+    .addOption(new Option("--remove", "stop encrypting new backups").conflicts(["replace", "output"]))
+    .action(setKey);
 
   program
     .command("restore <file>")

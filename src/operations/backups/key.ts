@@ -4,8 +4,14 @@ import { type Operator, recordChange } from "../operator";
 import { newKey } from "./age";
 import { backupKeyOf, saveBackupState } from "./store";
 
-/** The identity is given once, and never stored. */
-export async function makeBackupKey(operator: Operator, replace: boolean) {
+export type BackupKey = Awaited<ReturnType<typeof newKey>>;
+
+/** The identity is given once, and never stored. If `handOver` throws, the key is not set. */
+export async function makeBackupKey(
+  operator: Operator,
+  replace: boolean,
+  handOver?: (key: BackupKey) => void,
+) {
   const { db, clock } = operator;
   const key = await newKey();
   await db.write(() => {
@@ -18,6 +24,7 @@ export async function makeBackupKey(operator: Operator, replace: boolean) {
         { action: "repeat", values: { replace: true } },
       );
     }
+    handOver?.(key);
     saveBackupState(db, { recipient: key.recipient, keySetAt: clock(), nextAt: null });
     recordChange(operator, "backup_key_set", `Backups are now encrypted to ${key.recipient}.`);
   });

@@ -107,13 +107,17 @@ test("the drill: the machine is lost, the backup is restored on an empty one, an
 
 test("the key is replaced only on request and only at the command line, and outlives a restore", async () => {
   expectFailure(await proxy.run("backup-key"), "--replace");
-  const { identity: newer, recipient } = await proxy.json("backup-key", "--replace");
+  expectFailure(await proxy.run("backup-key", "--replace", "--output", keyFile), "Name a new file");
+  expect(readFileSync(keyFile, "utf8")).toContain(identity);
+  const newer = join(scratchDir(), "newer.txt");
+  const { recipient } = await proxy.json("backup-key", "--replace", "--output", newer);
+  expect(statSync(newer).mode & 0o777).toBe(0o600);
   expect((await (await adminApi(proxy))("PATCH", "/settings", { backup_key: recipient })).status).toBe(400);
   await proxy.stop();
   await proxy.json("restore", backup, "--identity", keyFile, "--force");
   const { file } = await proxy.json("backup", join(scratchDir(), "newer.age"));
   expectFailure(await commandsFor(scratchDir()).run("restore", file, "--identity", keyFile), "does not open");
-  await commandsFor(scratchDir()).json("restore", file, "--identity", scratchFile(newer));
+  await commandsFor(scratchDir()).json("restore", file, "--identity", newer);
 
   await proxy.json("backup-key", "--remove");
   expect((await proxy.json("backup", join(scratchDir(), "plain.db"))).encrypted).toBe(false);
