@@ -130,7 +130,7 @@ const keycloak: Product = {
   signInPath: /\/realms\/[^/]+\/protocol\/saml$/,
   signOutPath: "openid-connect/logout",
   writesCurrentTime: true,
-  fields: { metadata: "Metadata, to save as a file and import" },
+  fields: { metadata: "Metadata" },
   advice: {
     create: "Under “Clients”, choose “Import client”. Turn “Client signature required” off.",
     identifier: "Set “Name ID format” to persistent, and turn “Force name ID format” on.",
@@ -151,7 +151,7 @@ const other: Product = {
     slo: "Logout URL",
   },
   advice: {
-    create: "Add a SAML application, or service provider (SP). Give it the metadata, or the other three.",
+    create: "Add a SAML application, or service provider (SP).",
     identifier:
       "Have the IdP send a lasting id: eduPersonPrincipalName, subject-id, pairwise-id or a persistent NameID.",
     names: "Have the IdP send givenName, sn and mail.",

@@ -50,6 +50,12 @@ function lackOfGroups(idp: Idp, groups: string[]): Lack | undefined {
   };
 }
 
+/** Conditions with the same need have the same lack at any school. */
+export function needOf({ name, value }: Condition): string {
+  if (name === "role") return `role ${value}`;
+  return name === "group" && isObjectId(value) ? "group id" : name;
+}
+
 /** Why nobody at this school seems able to meet the condition. Of a new school, only its product can tell. */
 export function lackFor(idp: Idp, condition: Condition): Lack | undefined {
   const { name, value } = condition;

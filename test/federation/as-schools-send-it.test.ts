@@ -64,6 +64,22 @@ test("of 200 rules and 5,000 groups, the last of each lets the person in", async
   ]);
 }, 60_000);
 
+test("one warning covers all the rules that need the same, and none is given for another school's rule", async () => {
+  const bare = await proxy.addSchool(await School.create("bokskolan.example"));
+  await (await proxy.addWebApp("--idp", bare.entityId)).signIn(bare);
+  const warningsFor = async (...rules) => {
+    const app = await proxy.addWebApp("--idp", bare.entityId, ...rules.map((rule) => `--allow=${rule}`));
+    return (await proxy.json("client", "show", app.id)).warnings.filter((text) =>
+      text.includes("never sent"),
+    );
+  };
+  expect(await warningsFor("group=a", "group=b", "group=c", "group=d", "role=student")).toEqual([
+    expect.stringMatching(/bokskolan.* "group=a", "group=b", "group=c" and 1 more\. .*never sent a group/),
+  ]);
+  expect(await warningsFor(`group=a&school=${school.entityId}`)).toEqual([]);
+  await proxy.json("idp", "remove", bare.entityId);
+});
+
 test("a combining diaeresis meets rules, filters and roles, and reaches the app and sub as it came", async () => {
   const sent = "Lärare".normalize("NFD");
   await proxy.json("idp", "update", school.entityId, "--role", "Lärare=teacher");

@@ -3,9 +3,9 @@ import type { Context } from "../../context";
 import { quoted } from "../../errors";
 import { type Idp, listIdps } from "../../federation/directory-store";
 import { schoolName } from "../../federation/school-name";
-import { lackFor } from "../../federation/sent-names";
+import { lackFor, needOf } from "../../federation/sent-names";
 import type { Fix } from "../../fix";
-import { parseRule, valuesIn, writeRule } from "../../identity/access/rules";
+import { parseRule, valuesIn } from "../../identity/access/rules";
 import type { Client } from "../../oidc/clients/client-store";
 import { mayUseIdp } from "../../oidc/clients/clients";
 
@@ -29,19 +29,23 @@ export function unmetRules(context: Context, client: Client, schools?: Idp[]): U
   const idps = (schools ?? listIdps(context.db, { inUse: true, trustedAt: context.clock() })).filter(
     ({ entityId }) => mayUseIdp(client, entityId),
   );
-  const found = client.accessRules
-    .map(parseRule)
-    .flatMap((rule) =>
-      idps
-        .filter(({ entityId }) => valuesIn(rule, "school").every((named) => named === entityId))
-        .flatMap((idp) =>
-          rule.flatMap((one) => lackFor(idp, one) ?? []).map((lack) => ({ rule, idp, ...lack })),
-        ),
-    );
+  const asked = client.accessRules.flatMap((text) => {
+    const rule = parseRule(text);
+    return rule.map((condition) => ({ text, condition, named: valuesIn(rule, "school") }));
+  });
+  // Hundreds of rules have only a few needs, so each school is looked at a few times.
+  const byNeed = Map.groupBy(asked, ({ condition, named }) => JSON.stringify([needOf(condition), named]));
+  const found = [...byNeed.values()].flatMap((alike) => {
+    const [one] = alike;
+    return idps.flatMap((idp) => {
+      const lack = one?.named.every((named) => named === idp.entityId) && lackFor(idp, one.condition);
+      return lack ? [{ alike, idp, ...lack }] : [];
+    });
+  });
   return [...Map.groupBy(found, ({ problem, advice }) => problem + advice).values()].flatMap((cases) => {
     const [first] = cases;
     if (!first) return [];
-    const rules = some(cases.map(({ rule }) => quoted(writeRule(rule))));
+    const rules = some([...new Set(cases.map(({ alike }) => alike))].flat().map(({ text }) => quoted(text)));
     const names = some(cases.map(({ idp }) => schoolName(context, idp)));
     const subject = cases.every(({ idp }) => idp === first.idp) ? "The school" : "Each of them";
     return {

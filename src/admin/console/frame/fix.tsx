@@ -51,6 +51,8 @@ function tabOf({ action, values = {}, ask = [] }: Fix): string | undefined {
   if (action === "rotate_keys") return "keys";
   if (action === "list_tokens") return "tokens";
   if (action === "rotate_secret") return "advanced";
+  if (action === "update_school") return "settings";
+  if (action === "refresh_school") return "details";
   if (action === "update_app") return DECLARED[action]?.[ask[0] ?? ""]?.part;
   return action === "change_settings" ? tabOfSetting([...Object.keys(values), ...ask][0]) : undefined;
 }

@@ -25,21 +25,20 @@ export const LatestSignIns = ({ last_success, failures }: SignInHealth) => (
   </>
 );
 
-/** How sign-ins are going at one school or to one app. Nothing until someone has tried. */
-export function HealthOf(props: { school: string } | { app: string }) {
-  const { operator } = useDesk();
-  const subject: Subject =
-    "school" in props ? { kind: "school", id: props.school } : { kind: "app", id: props.app };
-  const health = signInHealth(operator, subject);
+export function LatestCause({ subject, health }: { subject: Subject; health: SignInHealth }) {
+  const problems = problemsIn("sign_ins", [failingIssue(useDesk().operator, subject)]);
+  if (problems.length > 0) return <Findings findings={problems} />;
+  return health.last_failure ? <p>The latest cause: {health.last_failure.detail}</p> : null;
+}
+
+/** How sign-ins to one app are going. Nothing until someone has tried. */
+export function HealthOf({ app }: { app: string }) {
+  const subject: Subject = { kind: "app", id: app };
+  const health = signInHealth(useDesk().operator, subject);
   if (!health.last_success && !health.last_failure) return null;
-  const problems = problemsIn("sign_ins", [failingIssue(operator, subject)]);
   return (
     <Card title="Health" aside={STATE_BADGES[health.state]} lead={<LatestSignIns {...health} />}>
-      {problems.length > 0 ? (
-        <Findings findings={problems} />
-      ) : (
-        health.last_failure && <p>The latest cause: {health.last_failure.detail}</p>
-      )}
+      <LatestCause subject={subject} health={health} />
     </Card>
   );
 }

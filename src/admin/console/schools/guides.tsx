@@ -2,7 +2,7 @@
 import type { ComponentChildren } from "preact";
 import type { Product } from "../../../federation/products";
 import { Facts } from "../frame/parts";
-import { MetadataLink, ServiceValues } from "./service-details";
+import { ServiceDetails } from "./service-details";
 
 /** With the product's own names for menus and fields in bold. */
 export const Words = ({ text }: { text: string }) => (
@@ -36,17 +36,6 @@ export const Steps = ({ steps }: { steps: Record<string, ComponentChildren> }) =
   </ol>
 );
 
-export const WhatToPaste = ({ product: { fields } }: { product: Product }) => (
-  <>
-    <ServiceValues labels={fields} />
-    {fields.metadata && (
-      <p>
-        If it wants a file, <MetadataLink />.
-      </p>
-    )}
-  </>
-);
-
 /** All that a first sign-in needs. */
 export function FirstSteps({ product }: { product: Product }) {
   const { create, identifier, names, users } = product.advice;
@@ -54,7 +43,7 @@ export function FirstSteps({ product }: { product: Product }) {
     <Steps
       steps={{
         "Add an application": <Paragraphs texts={[create]} />,
-        "Tell it about this server": <WhatToPaste product={product} />,
+        "Tell it about this server": <ServiceDetails product={product} />,
         "Say what to send": <Paragraphs texts={[names, identifier]} />,
         "Let people in": users && <Paragraphs texts={[users]} />,
       }}

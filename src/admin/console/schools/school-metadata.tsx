@@ -37,11 +37,15 @@ function Origin({ idp: { source, product } }: { idp: Idp }) {
 
 /** If the address now describes another IdP, adding that one leads on to replacing this one. */
 export function FailedFetch({ idp }: { idp: Idp }) {
-  const { lastError, lastFix } = findSource(useDesk().operator.db, idp.source.id) ?? {};
+  const { operator, refused } = useDesk();
+  const { lastError, lastFix } = findSource(operator.db, idp.source.id) ?? {};
   if (!lastError) return null;
   return (
     <div class="banner bad">
-      <p>The last fetch failed, so the copy before it is still used. {lastError}</p>
+      <p>
+        The last fetch failed, so the copy before it is still used.{" "}
+        {refused?.message !== lastError && lastError}
+      </p>
       {lastFix?.values?.replaces && (
         <Form action="/schools/new" button="Add the new IdP" busy="Adding…" takesFiles>
           <input type="hidden" name="address_of" value={idp.entityId} />

@@ -2,23 +2,20 @@
 import type { Idp } from "../../../federation/directory-store";
 import { isUnnamed } from "../../../federation/names";
 import { listClients } from "../../../oidc/clients/client-store";
-import { failingIssue } from "../../../operations/health/checks/sign-ins";
-import { problemsIn } from "../../../operations/health/findings";
 import { signInHealth } from "../../../operations/health/status";
 import type { IdpView } from "../../../operations/schools/schools";
 import { asWarning, unmetRules } from "../../../operations/schools/unmet-rules";
 import { useDesk } from "../frame/context";
 import { Checkbox, Form, TextField } from "../frame/forms";
 import { Card } from "../frame/parts";
-import { Findings } from "../health/findings";
-import { LatestSignIns, STATE_BADGES } from "../health/health-of";
-import { ProductErrors, WhatToPaste, Words } from "./guides";
+import { LatestCause, LatestSignIns, STATE_BADGES } from "../health/health-of";
+import { ProductErrors, Words } from "./guides";
+import { ServiceDetails } from "./service-details";
 
 function DoesItWork({ idp, isActive }: { idp: Idp; isActive: boolean }) {
   const { operator } = useDesk();
   const subject = { kind: "school", id: idp.entityId } as const;
   const health = signInHealth(operator, subject);
-  const problems = problemsIn("sign_ins", [failingIssue(operator, subject)]);
   const hasBeenTried = health.last_success || health.last_failure;
   return (
     <Card
@@ -26,11 +23,7 @@ function DoesItWork({ idp, isActive }: { idp: Idp; isActive: boolean }) {
       aside={STATE_BADGES[health.state]}
       lead={hasBeenTried && <LatestSignIns {...health} />}
     >
-      {problems.length > 0 ? (
-        <Findings findings={problems} />
-      ) : (
-        health.last_failure && <p>The latest cause: {health.last_failure.detail}</p>
-      )}
+      <LatestCause subject={subject} health={health} />
       {listClients(operator.db).flatMap((client) =>
         unmetRules(operator, client, [idp]).map((unmet) => (
           <p class="banner warning">
@@ -74,7 +67,7 @@ export function SchoolOverview({ idp, school }: { idp: Idp; school: IdpView }) {
       <DoesItWork idp={idp} isActive={school.status === "active"} />
       {source.kind === "idp" && (
         <Card title={`What to paste into ${product.id === "other" ? "the school's IdP" : product.label}`}>
-          <WhatToPaste product={product} />
+          <ServiceDetails product={product} />
         </Card>
       )}
     </>

@@ -17,8 +17,6 @@ import { readSchoolForm } from "./school-form";
 import { listPage } from "./school-list";
 import { schoolPage } from "./school-page";
 
-export { ServiceDetails } from "./service-details";
-
 const oneSchool = { query: t.Composite([which("school's entity ID"), TAB_QUERY]), formPage: schoolPage };
 const backToSchool = (desk: Desk, id: string) => linkTo(desk, "/school", { id, tab: chosenTab(desk) });
 

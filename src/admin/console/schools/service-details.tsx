@@ -1,12 +1,8 @@
+import { PRODUCTS, type Product } from "../../../federation/products";
 import { settingsOf } from "../../../instance/settings";
 import { PATHS } from "../../../paths";
 import { useDesk } from "../frame/context";
 import { CopyField } from "../frame/parts";
-
-/** What the other side's own form calls each value. One without a label is left out. */
-type Labels = Partial<Record<"entityId" | "acs" | "slo" | "metadata", string>>;
-
-const USUAL: Labels = { entityId: "Entity ID (identifier)", acs: "Reply URL (ACS)", slo: "Logout URL" };
 
 export const MetadataLink = () => (
   <a href={settingsOf(useDesk().operator.db).url + PATHS.metadata} download="appproxy-metadata.xml">
@@ -14,25 +10,36 @@ export const MetadataLink = () => (
   </a>
 );
 
-export function ServiceValues({ labels }: { labels: Labels }) {
+/** In the order, and under the names, of the other side's own form. */
+export function ServiceValues({ labels }: { labels: Product["fields"] }) {
   const { url, entity_id } = settingsOf(useDesk().operator.db);
+  const values = {
+    entityId: entity_id,
+    metadata: url + PATHS.metadata,
+    acs: url + PATHS.acs,
+    slo: url + PATHS.slo,
+  };
   return (
     <div class="details">
-      {labels.metadata && <CopyField label={labels.metadata} value={url + PATHS.metadata} />}
-      {labels.entityId && <CopyField label={labels.entityId} value={entity_id} />}
-      {labels.acs && <CopyField label={labels.acs} value={url + PATHS.acs} />}
-      {labels.slo && <CopyField label={labels.slo} value={url + PATHS.slo} />}
+      {Object.entries(labels).map(([name, label]) => (
+        <CopyField label={label} value={values[name as keyof typeof values]} />
+      ))}
     </div>
   );
 }
 
 /** What an IdP or a federation must be told about this server. */
-export const ServiceDetails = () => (
+export const ServiceDetails = ({ product: { fields } = PRODUCTS.other }: { product?: Product }) => (
   <>
     <p>
-      If it can read metadata, an XML file of addresses and keys, <MetadataLink /> and give it that. Otherwise
-      enter this server's name in SAML (its entity ID), and the addresses that answers go to:
+      {!fields.metadata && "Paste each value into the field of that name."}
+      {fields.metadata && (
+        <>
+          Give it this address, or <MetadataLink />.{" "}
+          {fields.acs && "If it cannot read metadata, paste the other three."}
+        </>
+      )}
     </p>
-    <ServiceValues labels={USUAL} />
+    <ServiceValues labels={fields} />
   </>
 );
