@@ -109,13 +109,17 @@ describeWith(["chromium", "xmlsec1"], "every page of the console", () => {
   test.each(PAGES.filter((path) => !REACHED_BY_STEPS.includes(path)))("/admin%s", async (path) => {
     expect((await open(`${path}?${new URLSearchParams(QUERIES[path]?.())}`)).status()).toBe(200);
     await check(path.slice(1).replaceAll("/", "-") || "overview", SHOW_MARKUP.includes(path));
+    for (const href of await tab
+      .locator(".tabs a:not([aria-current])")
+      .evaluateAll((links) => links.map(({ href }) => href))) {
+      expect((await tab.goto(href)).status()).toBe(200);
+      await check(`${path.slice(1)}-${new URL(href).searchParams.get("tab")}`);
+    }
   });
 
   test.each([
     ["new-native-app", "/apps/new?type=native"],
     ["new-entra-school", "/schools/new?product=entra"],
-    ...["federation", "limits", "backups", "keys"].map((id) => [`settings-${id}`, `/settings?tab=${id}`]),
-    ["tokens", "/admins?tab=tokens"],
     ["not-found", "/app?id=%3Ci%20id%3Dinjected%3E"],
   ])("%s", async (name, path) => {
     await open(path);

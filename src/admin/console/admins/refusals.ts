@@ -31,7 +31,7 @@ const REFUSALS: Record<Reason, { cause: string; advice: string; code?: string }>
       "An administrator without a passkey must type their password (ForceAuthn), but the IdP answered from an earlier " +
       "sign-in. Have them sign out there first, and then add a passkey. Passkeys need a host name in the public address.",
     advice:
-      "The school did not ask for your password, so nothing shows that it is you. Sign out at the school and try again.",
+      "The school did not ask for your password, so nothing shows that it is you. Sign out at the school and try again, or ask for a new invitation, with which you make a passkey.",
   },
   passkey_elsewhere: {
     cause:
