@@ -42,7 +42,7 @@ CREATE TABLE `names` (
 	`turn` integer NOT NULL
 );
 --> statement-breakpoint
-CREATE INDEX `names_person` ON `names` (`person`);--> statement-breakpoint
+CREATE UNIQUE INDEX `names_person` ON `names` (`person`);--> statement-breakpoint
 CREATE TABLE `people` (
 	`person` text PRIMARY KEY NOT NULL,
 	`realm` text NOT NULL,

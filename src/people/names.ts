@@ -11,11 +11,12 @@ import {
   findName,
   findRecord,
   type Name,
-  namesOf,
+  nameOf,
   type Realm,
   saveName,
   saveRecord,
 } from "./record-store";
+import { deleteSpareNamesOf } from "./spare-names";
 
 export const eraOf = ({ formerSources }: Realm): number => formerSources.length;
 
@@ -44,10 +45,7 @@ export const isKnown = (db: Db, person: string): boolean =>
   Boolean(findRecord(db, person)) || blocksOfPerson(db, person).length + aliasesOf(db, person).length > 0;
 
 export const isRetired = (db: Db, person: string): boolean =>
-  Boolean(findRecord(db, person)) && namesOf(db, person).length === 0;
-
-export const hasNameIn = (db: Db, person: string, era: number): boolean =>
-  namesOf(db, person).some((name) => name.era === era);
+  Boolean(findRecord(db, person)) && !nameOf(db, person);
 
 /**
  * Who goes by this name, as far as the name alone tells. That includes someone who has not signed in since the
@@ -56,19 +54,9 @@ export const hasNameIn = (db: Db, person: string, era: number): boolean =>
 export function holderOf(db: Db, realm: Realm, value: string): string | undefined {
   for (let era = eraOf(realm); era >= 0; era--) {
     const name = nameFor(db, realm, value, era);
-    if (!isOnRecord(name)) continue;
-    const isLatest = name.person && namesOf(db, name.person).every((other) => other.era <= era);
-    return isLatest ? (name.person ?? undefined) : undefined;
+    if (isOnRecord(name)) return name.person ?? undefined;
   }
   return unclaimedPlainId(db, realm, value);
-}
-
-/** Inside a write. */
-export function giveName(db: Db, name: Name, person: string): void {
-  saveRecord(db, { person, realm: name.realm });
-  saveName(db, { ...name, person });
-  deleteMismatchesWith(db, person);
-  deleteMismatch(db, name.name);
 }
 
 /** Inside a write. Whoever brings the name next is a new person. */
@@ -77,10 +65,23 @@ export function vacate(db: Db, name: Name): void {
   deleteMismatch(db, name.name);
 }
 
-/** Inside a write. The person keeps their id, block and role, and none of that stays with their names. */
-export function leaveNames(db: Db, { realm }: Realm, person: string): void {
+function releaseNameOf(db: Db, realm: string, person: string): void {
   saveRecord(db, { person, realm });
-  for (const name of namesOf(db, person)) vacate(db, name);
   deleteMismatchesWith(db, person);
+  const held = nameOf(db, person);
+  if (held) vacate(db, held);
+}
+
+/** Inside a write. It takes the place of the name that they had. */
+export function giveName(db: Db, name: Name, person: string): void {
+  releaseNameOf(db, name.realm, person);
+  saveName(db, { ...name, person });
+  deleteMismatch(db, name.name);
+}
+
+/** Inside a write. The person keeps their id, block and role, and none of that stays with their name. */
+export function leaveName(db: Db, { realm }: Realm, person: string): void {
+  releaseNameOf(db, realm, person);
+  deleteSpareNamesOf(db, person);
   spendBlocksOf(db, person, realm);
 }

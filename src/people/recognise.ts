@@ -16,15 +16,15 @@ import { hashKey } from "../instance/key-store";
 import type { Assertion } from "../saml/types";
 import { keyedHash } from "../secrets";
 import { DAY, HOUR } from "../time";
-import { deleteAliasesOf, saveAlias } from "./alias-store";
+import { aliasesOf, deleteAliasesOf, saveAlias } from "./alias-store";
 import { isBlocked } from "./block-store";
 import {
   eraOf,
   giveName,
-  hasNameIn,
   isKnown,
   isOnRecord,
-  leaveNames,
+  isRetired,
+  leaveName,
   nameFor,
   unclaimedPlainId,
 } from "./names";
@@ -33,12 +33,14 @@ import {
   findRecordByLasting,
   loadRealm,
   type Name,
+  nameOf,
   type Realm,
   saveMismatch,
   saveRealm,
   saveRecord,
 } from "./record-store";
-import { holderBeforeChange, spareNamesIn } from "./sub-change";
+import { spareNamesIn } from "./spare-names";
+import { holderBeforeChange } from "./sub-change";
 
 export const MISMATCH_LIFE = 30 * DAY;
 
@@ -111,7 +113,7 @@ export function whoIs(context: Context, idp: Idp, answer: Answer): Recognition {
 }
 
 function followRename(context: Context, { entityId: idp }: Idp, { realm, person }: Recognition): void {
-  leaveNames(context.db, realm, person);
+  leaveName(context.db, realm, person);
   deleteAliasesOf(context.db, person);
   const detail = "The school sent a new user name for someone it had sent before. They are the same person.";
   recordEvent(context, { kind: "change", code: "name_followed", detail, idp, person });
@@ -135,15 +137,15 @@ export function learn(context: Context, idp: Idp, seen: Recognition): void {
   }
   const needsRecord = lasting !== undefined || person !== name.name;
   if (needsRecord && name.person !== person) {
-    if (hasNameIn(db, person, name.era)) followRename(context, idp, seen);
+    if (isRetired(db, person) || nameOf(db, person)?.era === name.era) followRename(context, idp, seen);
     giveName(db, name, person);
   }
   if (lasting && !findRecord(db, person)?.lasting) {
     saveRecord(db, { person, realm: realm.realm, lasting: lasting.hash });
     if (!realm.lastingKind) saveRealm(db, { ...realm, lastingKind: lasting.kind });
   }
-  // Their block is enough to find them by.
-  if (isBlocked(db, { idp: realm.realm, person, aliases })) return;
+  // Someone who was erased, or blocked in advance, is found by their block alone.
+  if (isBlocked(db, { idp: realm.realm, person, aliases }) && aliasesOf(db, person).length === 0) return;
   for (const alias of aliases)
     saveAlias(db, { alias, person, idp: idp.entityId, sweepAt: clock() + VISITOR_LIFE });
 }

@@ -37,8 +37,8 @@ export function saveRecord(db: Db, record: typeof people.$inferInsert): void {
 
 export const findName = (db: Db, name: string): Name | undefined => statements(db).name.get({ key: name });
 
-export const namesOf = (db: Db, person: string): Name[] =>
-  db.orm.select().from(names).where(eq(names.person, person)).all();
+export const nameOf = (db: Db, person: string): Name | undefined =>
+  db.orm.select().from(names).where(eq(names.person, person)).get();
 
 export function saveName(db: Db, name: Name): void {
   db.orm.insert(names).values(name).onConflictDoUpdate({ target: names.name, set: name }).run();

@@ -1,25 +1,17 @@
 // A school changes what its people's names are read from. That starts a new era, and each person who was known
 // in an earlier one carries over at their next sign-in, if the answer still shows who they are.
 import type { Context } from "../context";
-import type { Db } from "../db/database";
 import { attributePolicyOf, type Idp, type IdpSettings, realmOf } from "../federation/directory-store";
 import type { Fix } from "../fix";
 import { attributeNamed, readAttributes } from "../identity/attributes";
-import {
-  findSubject,
-  type Identifiers,
-  SUBJECT_SOURCES,
-  type Subject,
-  type SubjectSource,
-} from "../identity/subject";
-import { hashKey } from "../instance/key-store";
+import { findSubject, type Subject } from "../identity/subject";
 import type { Assertion } from "../saml/types";
-import { keyedHash } from "../secrets";
 import { DAY } from "../time";
-import { findAliases, peopleSeenAt } from "./alias-store";
+import { peopleSeenAt } from "./alias-store";
 import { allBlocks } from "./block-store";
-import { eraOf, giveName, isOnRecord, nameFor } from "./names";
-import { findRecord, loadRealm, namesOf, type Realm, saveRealm } from "./record-store";
+import { giveName, isOnRecord, nameFor } from "./names";
+import { findRecord, loadRealm, nameOf, type Realm, saveRealm } from "./record-store";
+import { holderOfSpare } from "./spare-names";
 
 /** After this, an old name is more likely to come with a new pupil than with one who has been away. */
 const CARRY_TIME = 365 * DAY;
@@ -53,23 +45,6 @@ export function startEra({ db, clock }: Context, idp: Idp): void {
   saveRealm(db, { ...realm, formerSources: [...realm.formerSources, former] });
 }
 
-const SPARE = "spare:";
-
-const spareName = (db: Db, { source, value }: Subject) =>
-  SPARE + keyedHash(hashKey(db, "subject"), "spare-name", source, value);
-
-export const isSpareName = (alias: string): boolean => alias.startsWith(SPARE);
-
-/**
- * Aliases for what each other source holds, in case the school loses its own and must change to one of them.
- * An ordinary alias would not do: it may be a parent's address that a pupil has as `mail`.
- */
-export const spareNamesIn = (db: Db, identifiers: Identifiers, own: SubjectSource): string[] =>
-  SUBJECT_SOURCES.flatMap((source) => {
-    const subject = source !== own && findSubject(identifiers, source);
-    return subject ? spareName(db, subject) : [];
-  });
-
 /** Who had this answer's names before the school changed its source, if anyone. */
 export function holderBeforeChange(
   { db, clock }: Context,
@@ -94,20 +69,15 @@ export function holderBeforeChange(
         return value ? nameFor(db, realm, value, one.era) : [];
       })
       .find(isOnRecord);
-  const spares = findAliases(db, spareName(db, subject)).filter((alias) => alias.idp === idp.entityId);
 
-  const found =
-    // The old source is still sent.
-    latestOnRecord(({ sent }) => sent) ??
-    // The new source was sent before, by one person.
-    (eras.length > 0 && spares.length === 1 ? { person: spares[0]?.person, era: -1 } : undefined) ??
-    // The same value has moved to the new source.
-    latestOnRecord(() => subject.value);
-  if (!found?.person) return undefined;
+  const byOldSource = latestOnRecord(({ sent }) => sent);
+  if (byOldSource?.person) return byOldSource.person;
 
-  // If they have since gone by another name than the answer has, the old one has passed to someone else.
-  const names = namesOf(db, found.person);
-  const told = [eraOf(realm), ...eras.filter(({ sent }) => sent).map(({ era }) => era)];
-  const isContradicted = names.some(({ era }) => era > found.era && told.includes(era));
-  return names.length > 0 && !isContradicted ? found.person : undefined;
+  // Only for someone whose old source is no longer sent. If it is, the answer has just shown that this is not them.
+  const spare = holderOfSpare(db, idp.entityId, subject);
+  const heldIn = spare && nameOf(db, spare)?.era;
+  if (eras.some(({ era, sent }) => era === heldIn && !sent)) return spare;
+
+  // The same value may have moved to the new source.
+  return (byOldSource ?? latestOnRecord(() => subject.value))?.person ?? undefined;
 }

@@ -22,14 +22,14 @@ export const names = sqliteTable(
   {
     name: text().primaryKey(),
     realm: text().notNull(),
-    /** How many times the school had changed its subject source. A person holds at most one name in each era. */
+    /** How many times the school had changed its subject source when this was a name. */
     era: integer().notNull(),
     /** Null after a rename or a retirement. Whoever brings the name next is a new person. */
     person: text(),
     /** How many times it has been given up. */
     turn: integer().notNull(),
   },
-  (table) => [index("names_person").on(table.person)],
+  (table) => [uniqueIndex("names_person").on(table.person)],
 );
 
 /** Where a school's names were read from, and until when that still finds people. */

@@ -5,19 +5,24 @@ import { MIGRATIONS, migrate } from "../../src/db/migrations";
 import { Agent } from "../support/agent";
 import { App } from "../support/app";
 import { commandsFor } from "../support/binary";
+import { throughSchool } from "../support/console";
 import { startProxyWithClock } from "../support/proxy";
 import { School } from "../support/school";
 import { scratchDir } from "../support/scratch";
-import released from "./format-1.json";
+import format1 from "./format-1.json";
+import format2 from "./format-2.json";
 
-const { held, tables, writtenAt } = released;
+const FIXTURES = [
+  [1, format1],
+  [2, format2],
+];
 
-test("the first migration is as it was released", () => {
-  expect(Bun.CryptoHasher.hash("sha256", MIGRATIONS[0], "hex")).toBe(released.migrationHash);
+test.each(FIXTURES)("the migration to format %d is as it was released", (format, { migrationHash }) => {
+  expect(Bun.CryptoHasher.hash("sha256", MIGRATIONS[format - 1], "hex")).toBe(migrationHash);
 });
 
 /** The fixture in its own format, with key pairs from a new `init`. */
-async function releasedFolder(url) {
+async function releasedFolder(url, format, tables) {
   const donor = commandsFor(scratchDir());
   await donor.json("init", "--url", url);
   using keys = new Database(donor.database);
@@ -28,7 +33,7 @@ async function releasedFolder(url) {
 
   const commands = commandsFor(scratchDir());
   using sqlite = new Database(commands.database);
-  migrate(sqlite, 0, MIGRATIONS.slice(0, 1));
+  migrate(sqlite, 0, MIGRATIONS.slice(0, format));
   for (const [table, rows] of Object.entries({
     ...tables,
     key_pairs,
@@ -45,11 +50,11 @@ async function releasedFolder(url) {
   return commands;
 }
 
-describe("data in format 1", () => {
+describe.each(FIXTURES)("data in format %d", (format, { held, tables, writtenAt }) => {
   let proxy, app, school;
 
   beforeAll(async () => {
-    proxy = await startProxyWithClock({ makeFolder: releasedFolder });
+    proxy = await startProxyWithClock({ makeFolder: (url) => releasedFolder(url, format, tables) });
     proxy.advance(writtenAt - Date.now());
     app = new App(proxy, {
       client_id: "reading",
@@ -83,5 +88,21 @@ describe("data in format 1", () => {
       subject_source: "eduPersonPrincipalName",
     });
     expect((await app.signIn(school)).claims.sub).toBe(held.sub);
+  });
+
+  if (format === 1) return;
+
+  test("keeps its blocks and its administrator", async () => {
+    const as = (user) => ({ response: { attributes: school.person(user) } });
+    for (const user of ["bo", "cia"]) expect((await app.visit(school, as(user))).status).toBe(403);
+    await proxy.json("user", "unblock", "bo@ekskolan.example");
+    expect((await app.signIn(school, as("bo"))).claims.sub).toBe(held.blocked_sub);
+
+    expect(await proxy.json("user", "find", "rektor@ekskolan.example")).toMatchObject([
+      { administrator: "rektor" },
+    ]);
+    const agent = new Agent();
+    await throughSchool(proxy, school, agent, await agent.get(`${proxy.url}/admin`), "rektor");
+    expect((await agent.get(`${proxy.url}/admin/settings`)).title).toBe("Settings");
   });
 });

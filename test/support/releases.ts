@@ -1,4 +1,4 @@
-import { cpSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { $ } from "bun";
 import { scratchDir } from "./scratch";
@@ -11,11 +11,19 @@ async function buildIn(dir) {
   return join(dir, "dist/appproxy");
 }
 
-/** The executable of a commit in this repository's history. */
+/** The commits of the released data formats. */
+export const RELEASES = { 1: "6932751", 2: "b58cdd7" };
+
+/** The executable of a commit in this repository's history. It is kept between runs. */
 export async function buildRelease(commit) {
+  const kept = join(ROOT, "node_modules/.cache/appproxy", `${commit}-bun-${Bun.version}`, "appproxy");
+  if (existsSync(kept)) return kept;
   const dir = scratchDir();
   await $`git -C ${ROOT} archive ${commit} | tar -x -C ${dir}`;
-  return buildIn(dir);
+  // Another test file may be doing the same.
+  cpSync(await buildIn(dir), `${kept}.${process.pid}`);
+  renameSync(`${kept}.${process.pid}`, kept);
+  return kept;
 }
 
 /** Today's executable, except that its server fails as it starts. */

@@ -3,7 +3,7 @@ import { countEverRecorded, findEvents } from "../../audit/store";
 import type { Context } from "../../context";
 import type { Db } from "../../db/database";
 import { hashKey } from "../../instance/key-store";
-import { findName, findRecord, namesOf } from "../../people/record-store";
+import { findName, findRecord, nameOf } from "../../people/record-store";
 import { isoTime } from "../../time";
 import { type Admin, allAdmins, deleteAdmin, findAdmin, saveAdmin } from "../admins/admin-store";
 import {
@@ -59,10 +59,10 @@ export function closeConsole({ db }: Context): Undone {
 function hasLeftAccount(db: Db, newer: Db, person: string): boolean {
   const record = findRecord(db, person);
   // The id of someone without a record is the hash of their name.
-  const names = record ? namesOf(db, person) : [{ name: person, turn: 0 }];
+  const held = record ? nameOf(db, person) : { name: person, turn: 0 };
   const lasting = findRecord(newer, person)?.lasting;
   return (
-    names.some(({ name, turn }) => (findName(newer, name)?.turn ?? 0) > turn) ||
+    (held !== undefined && (findName(newer, held.name)?.turn ?? 0) > held.turn) ||
     Boolean(record?.lasting && lasting && record.lasting !== lasting)
   );
 }

@@ -33,11 +33,11 @@ function section(heading: string, lines: Line[]): string {
   return said.length > 0 ? [heading, "-".repeat(heading.length), ...said].join("\n") : "";
 }
 
-const hashLines = ({ identifiers, names, lasting_identifier }: UserExport["keyed_hashes"]): Line[] => [
+const hashLines = ({ identifiers, name, lasting_identifier }: UserExport["keyed_hashes"]): Line[] => [
   "A fingerprint lets this service recognise a value without storing the value itself.",
   `Of user names and addresses, to find the person by: ${identifiers}.`,
-  names > 0 && `Of user names that are tied to the person: ${names}. These stay after erasing.`,
-  lasting_identifier && "Of the school's lasting id for the account: 1. This stays after erasing.",
+  name && "Of the user name, to keep others out of their accounts. This stays after erasing.",
+  lasting_identifier && "Of the school's lasting id for the account. This stays after erasing.",
 ];
 
 const adminLines = ({ administrator: admin, console_access }: UserExport): Line[] => [

@@ -5,7 +5,7 @@ import type { Context } from "../../context";
 import { findClient } from "../../oidc/clients/client-store";
 import { grantsOfPerson } from "../../oidc/tokens/grant-store";
 import { aliasesOf } from "../../people/alias-store";
-import { findRecord, namesOf } from "../../people/record-store";
+import { findRecord, nameOf } from "../../people/record-store";
 import { appsOfSession, sessionsOfPerson } from "../../sessions/session-store";
 import type { Identity } from "../../sessions/sessions";
 import { isoTime, isoTimeOrNull } from "../../time";
@@ -40,7 +40,7 @@ function recordsOf(context: Context, person: string) {
   return {
     keyed_hashes: {
       identifiers: aliasesOf(db, person).length,
-      names: namesOf(db, person).length,
+      name: Boolean(nameOf(db, person)),
       lasting_identifier: Boolean(findRecord(db, person)?.lasting),
     },
     administrator: listAdmins(context).find(({ id }) => id === admin?.id) ?? null,
@@ -77,7 +77,7 @@ function recordsOf(context: Context, person: string) {
 }
 
 const NO_RECORDS: ReturnType<typeof recordsOf> = {
-  keyed_hashes: { identifiers: 1, names: 0, lasting_identifier: false },
+  keyed_hashes: { identifiers: 1, name: false, lasting_identifier: false },
   administrator: null,
   console_access: [],
   browsers: [],

@@ -2,9 +2,9 @@
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../../context";
 import { OperatorError, refuseProblems } from "../../errors";
-import { aliasesOf, deleteAlias, saveAlias } from "../../people/alias-store";
+import { deleteAliasesOf, saveAlias } from "../../people/alias-store";
 import { blocksOfPerson, describeBlock, isBlocked } from "../../people/block-store";
-import { giveName, isKnown, isOnRecord, leaveNames, vacate } from "../../people/names";
+import { giveName, isKnown, isOnRecord, leaveName, vacate } from "../../people/names";
 import {
   deleteMismatch,
   findName,
@@ -13,7 +13,6 @@ import {
   type Mismatch,
   saveRecord,
 } from "../../people/record-store";
-import { isSpareName } from "../../people/sub-change";
 import { aliasLife } from "../../sessions/sessions";
 import { enforceBlock } from "../../signin/identify";
 import { findAdminByPerson } from "../admins/admin-store";
@@ -55,7 +54,8 @@ function requireName(context: Context, query: NameQuery): Named {
   if (other) {
     const source = all.find(({ realm }) => realm.realm === other.realm)?.source;
     throw new OperatorError(
-      `That finds someone, but it is not the name that their school identifies them by. Give their ${source ?? "user name"}.`,
+      `That finds someone, but it is not the name that their school identifies them by. Give their ${source ?? "user name"}, ` +
+        "or the name that they last signed in with if the school has changed its subject source since.",
     );
   }
   if (!query.idp) {
@@ -107,9 +107,9 @@ function checkIsMeant(context: Context, { person }: NameQuery, { holder }: Named
 }
 
 function giveUp({ db }: Context, { realm, name, holder }: Named): void {
-  if (holder) leaveNames(db, realm, holder);
-  // Again, since it may have been one of the holder's. A turn too many does no harm.
-  vacate(db, findName(db, name.name) ?? name);
+  if (holder) leaveName(db, realm, holder);
+  // Exactly one turn, held or not, so that doing it again after a restore leads to the same newcomer's id.
+  vacate(db, name);
 }
 
 function checkIsFree(context: Context, next: Named | undefined, old: Named): asserts next is Named {
@@ -144,9 +144,8 @@ export function renameUser(operator: Operator, query: Static<typeof schemas.Rena
     enforceBlock(operator, { ...arrival, aliases: [oldAlias] });
     giveUp(operator, old);
     giveName(db, findName(db, next.name.name) ?? next.name, person);
-    for (const known of aliasesOf(db, person)) {
-      if (known.alias === oldAlias || isSpareName(known.alias)) deleteAlias(db, known);
-    }
+    // Their address has probably changed too, and may be given to someone else.
+    deleteAliasesOf(db, person);
     saveAlias(db, { alias, person, idp, sweepAt: clock() + aliasLife(operator) });
     enforceBlock(operator, { ...arrival, aliases: [alias] });
     for (const { entry, label } of blocksOfPerson(db, person)) {

@@ -112,7 +112,7 @@ export const UserExport = t.Object({
   subs,
   keyed_hashes: t.Object({
     identifiers: count("User names and addresses that find them."),
-    names: count("User names that are tied to them without a time limit."),
+    name: flag("Whether their user name is tied to them without a time limit."),
     lasting_identifier: flag("Whether the school's object ID or SID is."),
   }),
   blocks: t.Array(BlockView),

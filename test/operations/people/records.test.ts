@@ -4,6 +4,7 @@ import { Agent } from "../../support/agent";
 import { storedBytes } from "../../support/database";
 import { startProxy } from "../../support/proxy";
 import { NAME_ID, School } from "../../support/school";
+import { freePort } from "../../support/scratch";
 
 describe("finding, signing out and erasing a person", () => {
   let proxy, school, app;
@@ -47,6 +48,32 @@ describe("finding, signing out and erasing a person", () => {
     expect((await app.refresh(hers.refresh_token)).status).toBe(400);
     expect(school.isAskedBy(await agent.get(app.authorizationUrl()))).toBe(true);
     expect((await app.refresh(his.refresh_token)).status).toBe(200);
+  });
+
+  test("sign-out says which apps are told and that the school's session remains, and find still gives her sub", async () => {
+    const logoutUri = ["--backchannel-logout-uri", `http://127.0.0.1:${freePort()}/logout`];
+    const listening = await proxy.addWebApp(
+      "--name",
+      "Listening app",
+      "--idp",
+      school.entityId,
+      ...logoutUri,
+    );
+    const agent = new Agent();
+    const subs = [
+      { client_id: app.id, sub: (await signIn(agent, "tappad", "Tappad")).claims.sub },
+      { client_id: listening.id, sub: (await listening.signIn(school, { agent })).claims.sub },
+    ];
+    expect(await proxy.json("user", "sign-out", "tappad@ekskolan.example")).toMatchObject({
+      apps_told: ["Listening app"],
+      apps_not_told: ["Test app"],
+      message: expect.stringMatching(
+        /told.*: Listening app\..*own session.*: Test app\..*at the school remains/,
+      ),
+    });
+    const [found] = await proxy.json("user", "find", "tappad@ekskolan.example");
+    expect(found.apps).toEqual([]);
+    for (const known of subs) expect(found.subs).toContainEqual(expect.objectContaining(known));
   });
 
   test("after erase, no file holds anything about the person, and their cookie is no session", async () => {
