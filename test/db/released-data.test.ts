@@ -81,7 +81,7 @@ describe.each(FIXTURES)("data in format %d", (format, { held, tables, writtenAt 
 
   test("keeps the school's settings, and gives the person the same sub at a new sign-in", async () => {
     expect((await proxy.json("user", "find", "asa@ekskolan.example"))[0].apps[0].sub).toBe(held.sub);
-    await proxy.addSchool(school);
+    await proxy.addSchool(school, "--confirm-same-school");
     expect(await proxy.json("idp", "show", school.entityId)).toMatchObject({
       scopes: ["elev.ekskolan.example"],
       attribute_names: { firstName: "givenName" },
