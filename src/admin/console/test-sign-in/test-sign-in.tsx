@@ -9,7 +9,7 @@ import { chosen, type Desk, linkTo } from "../frame/desk";
 import { FixControl } from "../frame/fix";
 import { Form } from "../frame/forms";
 import { consolePage } from "../frame/layout";
-import { Badge, Card, Facts, Row, Rows } from "../frame/parts";
+import { Badge, Facts, Row, Rows } from "../frame/parts";
 import { asFormFields, type Section, which } from "../frame/screen";
 import { Words } from "../schools/guides";
 import { schoolPage } from "../schools/school-page";
@@ -24,8 +24,9 @@ const RESULTS = {
   not_reached: <Badge tone="neutral">Not reached</Badge>,
 };
 
-const Checks = ({ checks, acr, clock_offset_seconds: offset }: TestReport) => (
-  <Card title="Checks">
+const Checks = ({ passed, checks, acr, clock_offset_seconds: offset }: TestReport) => (
+  <details class="card" open={!passed}>
+    <summary>{passed ? `All ${checks.length} checks passed` : "Checks"}</summary>
     <Rows>
       {checks.map(({ description, result }) => (
         <Row title={description} aside={RESULTS[result]} />
@@ -37,7 +38,7 @@ const Checks = ({ checks, acr, clock_offset_seconds: offset }: TestReport) => (
         "The IdP's clock": offset !== null && `${Math.abs(offset)} s from this server's`,
       }}
     />
-  </Card>
+  </details>
 );
 
 function reportPage(desk: Desk, id: string): Response {
