@@ -39,7 +39,8 @@ CREATE TABLE `names` (
 	`realm` text NOT NULL,
 	`era` integer NOT NULL,
 	`person` text,
-	`turn` integer NOT NULL
+	`turn` integer NOT NULL,
+	`retired_from` text
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `names_person` ON `names` (`person`);--> statement-breakpoint

@@ -24,11 +24,13 @@ export const eraOf = ({ formerSources }: Realm): number => formerSources.length;
 export const plainId = (db: Db, { realm }: Realm, value: string): string =>
   personId(hashKey(db, "subject"), realm, { value });
 
+export const UNUSED = { person: null, turn: 0, retiredFrom: null };
+
 /** As it is stored, or else as a name that nobody has held on record. */
 export function nameFor(db: Db, realm: Realm, value: string, era = eraOf(realm)): Name {
   const plain = plainId(db, realm, value);
   const name = era === 0 ? plain : keyedHash(hashKey(db, "subject"), "name", String(era), plain);
-  return findName(db, name) ?? { name, realm: realm.realm, era, person: null, turn: 0 };
+  return findName(db, name) ?? { name, realm: realm.realm, era, ...UNUSED };
 }
 
 export const isOnRecord = ({ person, turn }: Name): boolean => person !== null || turn > 0;
@@ -60,8 +62,8 @@ export function holderOf(db: Db, realm: Realm, value: string): string | undefine
 }
 
 /** Inside a write. Whoever brings the name next is a new person. */
-export function vacate(db: Db, name: Name): void {
-  saveName(db, { ...name, person: null, turn: name.turn + 1 });
+export function vacate(db: Db, name: Name, retiredFrom: string | null = null): void {
+  saveName(db, { ...name, person: null, turn: name.turn + 1, retiredFrom });
   deleteMismatch(db, name.name);
 }
 
@@ -75,7 +77,7 @@ function releaseNameOf(db: Db, realm: string, person: string): void {
 /** Inside a write. It takes the place of the name that they had. */
 export function giveName(db: Db, name: Name, person: string): void {
   releaseNameOf(db, name.realm, person);
-  saveName(db, { ...name, person });
+  saveName(db, { ...name, person, retiredFrom: null });
   deleteMismatch(db, name.name);
 }
 

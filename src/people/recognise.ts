@@ -17,7 +17,7 @@ import type { Assertion } from "../saml/types";
 import { keyedHash } from "../secrets";
 import { DAY, HOUR } from "../time";
 import { aliasesOf, deleteAliasesOf, saveAlias } from "./alias-store";
-import { isBlocked } from "./block-store";
+import { blocksOfPerson, isBlocked } from "./block-store";
 import {
   eraOf,
   giveName,
@@ -57,6 +57,8 @@ export interface Recognition {
   person: string;
   /** Set if the answer must be refused: the name is this person's, and the lasting identifier is not. */
   mismatchWith?: string;
+  /** Set if the lasting identifier was this retired person's. */
+  takesAccountOf?: string;
   aliases: string[];
   realm: Realm;
   name: Name;
@@ -97,6 +99,10 @@ export function whoIs(context: Context, idp: Idp, answer: Answer): Recognition {
   });
 
   const owner = lasting && findRecordByLasting(db, lasting.hash)?.person;
+  // A school may hand on a whole account, such as the head teacher's. That is no way out of a block.
+  if (owner && owner === name.retiredFrom && isRetired(db, owner) && blocksOfPerson(db, owner).length === 0) {
+    return { ...seen, person: newcomerId(db, name), takesAccountOf: owner };
+  }
   if (owner) {
     const plain = eraOf(realm) === 0 && !isOnRecord(name) && isKnown(db, name.name) ? name.name : null;
     const holder = name.person ?? plain ?? owner;
@@ -140,6 +146,7 @@ export function learn(context: Context, idp: Idp, seen: Recognition): void {
     if (isRetired(db, person) || nameOf(db, person)?.era === name.era) followRename(context, idp, seen);
     giveName(db, name, person);
   }
+  if (seen.takesAccountOf) saveRecord(db, { person: seen.takesAccountOf, realm: realm.realm, lasting: null });
   if (lasting && !findRecord(db, person)?.lasting) {
     saveRecord(db, { person, realm: realm.realm, lasting: lasting.hash });
     if (!realm.lastingKind) saveRealm(db, { ...realm, lastingKind: lasting.kind });

@@ -22,12 +22,20 @@ export const spareNamesIn = (db: Db, identifiers: Identifiers, own: SubjectSourc
     return subject ? spareName(db, subject) : [];
   });
 
+const spareNamesOf = (db: Db, person: string, source: SubjectSource) =>
+  aliasesOf(db, person).flatMap(({ alias }) => (alias.startsWith(`${source}:`) ? alias : []));
+
 /** The one person who was sent with this value, if they were never sent with another. */
 export function holderOfSpare(db: Db, idp: string, subject: Subject): string | undefined {
   const [first, second] = findAliases(db, spareName(db, subject)).filter((alias) => alias.idp === idp);
-  if (!first || second) return undefined;
-  const values = aliasesOf(db, first.person).filter(({ alias }) => alias.startsWith(`${subject.source}:`));
-  return values.length === 1 ? first.person : undefined;
+  return first && !second && spareNamesOf(db, first.person, subject.source).length === 1
+    ? first.person
+    : undefined;
+}
+
+export function wasSentWithAnother(db: Db, person: string, subject: Subject): boolean {
+  const spares = spareNamesOf(db, person, subject.source);
+  return spares.length > 0 && !spares.includes(spareName(db, subject));
 }
 
 export function deleteSpareNamesOf(db: Db, person: string): void {

@@ -4,14 +4,14 @@ import type { Context } from "../context";
 import { attributePolicyOf, type Idp, type IdpSettings, realmOf } from "../federation/directory-store";
 import type { Fix } from "../fix";
 import { attributeNamed, readAttributes } from "../identity/attributes";
-import { findSubject, type Subject } from "../identity/subject";
+import { findSubject, isLastingSource, type Subject } from "../identity/subject";
 import type { Assertion } from "../saml/types";
 import { DAY } from "../time";
 import { peopleSeenAt } from "./alias-store";
-import { allBlocks } from "./block-store";
-import { giveName, isOnRecord, nameFor } from "./names";
+import { allBlocks, blocksOfPerson } from "./block-store";
+import { giveName, isOnRecord, nameFor, UNUSED } from "./names";
 import { findRecord, loadRealm, nameOf, type Realm, saveRealm } from "./record-store";
-import { holderOfSpare } from "./spare-names";
+import { holderOfSpare, wasSentWithAnother } from "./spare-names";
 
 /** After this, an old name is more likely to come with a new pupil than with one who has been away. */
 const CARRY_TIME = 365 * DAY;
@@ -39,7 +39,7 @@ export function startEra({ db, clock }: Context, idp: Idp): void {
   const blocked = allBlocks(db).flatMap((block) => (block.realm === realm.realm && block.person) || []);
   for (const person of new Set([...peopleSeenAt(db, idp.entityId), ...blocked])) {
     if (findRecord(db, person)) continue;
-    giveName(db, { name: person, realm: realm.realm, era: 0, person: null, turn: 0 }, person);
+    giveName(db, { name: person, realm: realm.realm, era: 0, ...UNUSED }, person);
   }
   const former = { source, attributeNames, until: clock() + CARRY_TIME };
   saveRealm(db, { ...realm, formerSources: [...realm.formerSources, former] });
@@ -53,31 +53,43 @@ export function holderBeforeChange(
   { subject, assertion }: { subject: Subject; assertion: Pick<Assertion, "attributes" | "nameId"> },
 ): string | undefined {
   const eras = realm.formerSources
-    .flatMap(({ source, attributeNames, until }, era) => {
-      if (until <= clock()) return [];
+    .map(({ source, attributeNames, until }, era) => {
       const { identifying } = readAttributes(assertion.attributes, {
         ...attributePolicyOf(idp),
         attributeNames,
       });
-      return { era, sent: findSubject({ attributes: identifying, nameId: assertion.nameId }, source)?.value };
+      const sent = findSubject({ attributes: identifying, nameId: assertion.nameId }, source)?.value;
+      return { era, source, sent, isOver: until <= clock() };
     })
     .reverse();
   const latestOnRecord = (valueIn: (era: (typeof eras)[number]) => string | undefined) =>
     eras
       .flatMap((one) => {
         const value = valueIn(one);
-        return value ? nameFor(db, realm, value, one.era) : [];
+        return value ? { ...one, ...nameFor(db, realm, value, one.era) } : [];
       })
       .find(isOnRecord);
+  // No block is outwaited.
+  const isInTime = (person: string, { isOver }: { isOver: boolean }) =>
+    !isOver || blocksOfPerson(db, person).length > 0;
 
-  const byOldSource = latestOnRecord(({ sent }) => sent);
-  if (byOldSource?.person) return byOldSource.person;
+  const old = latestOnRecord(({ sent }) => sent);
+  if (old?.person) {
+    if (old.sent === subject.value || isLastingSource(old.source)) return old.person;
+    return isInTime(old.person, old) && !wasSentWithAnother(db, old.person, subject) ? old.person : undefined;
+  }
 
   // Only for someone whose old source is no longer sent. If it is, the answer has just shown that this is not them.
   const spare = holderOfSpare(db, idp.entityId, subject);
-  const heldIn = spare && nameOf(db, spare)?.era;
-  if (eras.some(({ era, sent }) => era === heldIn && !sent)) return spare;
+  const heldIn = spare && eras.find(({ era }) => era === nameOf(db, spare)?.era);
+  if (heldIn && !heldIn.sent && isInTime(spare, heldIn)) return spare;
 
   // The same value may have moved to the new source.
-  return (byOldSource ?? latestOnRecord(() => subject.value))?.person ?? undefined;
+  return (old ?? latestOnRecord(() => subject.value))?.person ?? undefined;
+}
+
+/** Their spare names are needed until they have signed in again, or their time is over. */
+export function isYetToCarryOver({ db, clock }: Context, person: string): boolean {
+  const name = nameOf(db, person);
+  return name !== undefined && (loadRealm(db, name.realm).formerSources[name.era]?.until ?? 0) > clock();
 }

@@ -28,6 +28,8 @@ export const names = sqliteTable(
     person: text(),
     /** How many times it has been given up. */
     turn: integer().notNull(),
+    /** Who has left it, by the operator's word. Even their own account then brings a new person with it. */
+    retiredFrom: text(),
   },
   (table) => [uniqueIndex("names_person").on(table.person)],
 );

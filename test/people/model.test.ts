@@ -108,6 +108,7 @@ class World {
     const { told } = human;
     if (told?.name === human.name && !this.isPaired(human)) {
       this.note("same person");
+      expect(human.wasRecreated, "refused though the account was to be learned again").toBe(true);
       await confirmSamePerson(this.server, { identifier });
     } else {
       const earlier = this.humans.filter((other) => other !== human && other.told?.name === human.name);
@@ -228,7 +229,7 @@ const EVENTS = {
     const isKnownByName = human.told?.name === human.name && human.told.source === world.source;
     if (!world.sendsLasting || !isKnownByName || world.source === "subject-id" || world.backup) return false;
     world.note("new account", human);
-    human.account = world.accounts++;
+    Object.assign(human, { account: world.accounts++, wasRecreated: true });
   },
 
   async block(world, human) {

@@ -5,7 +5,7 @@ import { addAdministrator, adminApi, enterConsole, throughSchool } from "../supp
 import { rowsOf, storedBytes } from "../support/database";
 import { at } from "../support/directory";
 import { keyNamed } from "../support/keys";
-import { startProxy } from "../support/proxy";
+import { startProxy, startProxyWithClock } from "../support/proxy";
 import { startWebhook } from "../support/receivers";
 import { expectFailure } from "../support/refusal";
 import { NAME_ID, OID, School } from "../support/school";
@@ -95,6 +95,19 @@ describe.each([
   });
 });
 
+test("an account that is handed on after its name was retired is a new person, unless it is blocked", async () => {
+  const school = await newSchool("office", { lasting: OBJECT_ID });
+  await addAdministrator(proxy, school, "rektor", "admin");
+  const earlier = await school.sub("rektor", "A");
+  await user("retire", school.nameOf("rektor"));
+  const next = await school.sub("rektor", "A");
+  expect([next === earlier, await school.opensConsole("rektor", "A")]).toEqual([false, false]);
+  expect(await school.sub("head", "A")).toBe(next);
+
+  for (const what of ["block", "retire"]) await user(what, school.nameOf("head"));
+  expect(await school.refusal("head", "A")).toBe("person_blocked");
+});
+
 describe("a name that comes with another account", () => {
   test("gets a kind page, a finding and an alert, none of which names her", async () => {
     await using hook = startWebhook();
@@ -128,6 +141,18 @@ describe("a name that comes with another account", () => {
     expect((await user("same-person", school.nameOf("anna"))).status).toBe(409);
     await user("retire", school.nameOf("anna"));
     expect([await school.sub("anna", "B"), await school.sub("bo", "A")]).toEqual(subs.toReversed());
+  });
+
+  test("is not the one that a block on the name stops, and both commands say so", async () => {
+    const school = await newSchool("meant", { lasting: OBJECT_ID });
+    await school.signIn("anna", "A");
+    await school.visit("anna", "B");
+    expect((await user("block", school.nameOf("anna"))).body.message).toContain("earlier holder");
+    expect((await user("retire", school.nameOf("anna"))).body.message).toContain(
+      "does not stop the new person",
+    );
+    await user("block", school.nameOf("anna"));
+    expect(await school.refusal("anna", "B")).toBe("person_blocked");
   });
 
   test("is still refused after its holder was erased", async () => {
@@ -351,6 +376,15 @@ describe("after the subject source is changed", () => {
     expect(await school.sub("anna", undefined, { attributes: {}, ...address("anna") })).toBe(sub);
   });
 
+  test("but not someone new with an old name, if its holder was sent with another value of the new source", async () => {
+    const school = await newSchool("remedy", { lasting: "subject-id" });
+    await school.update({ subject_source: "eduPersonPrincipalName" });
+    const sub = await school.sub("anna", "111@remedy.example");
+    await school.update({ subject_source: "subject-id", confirm_sub_change: true });
+    expect(await school.sub("anna", "222@remedy.example")).not.toBe(sub);
+    expect(await school.sub("anna", "111@remedy.example")).toBe(sub);
+  });
+
   test("so do those whom the new source was sent for before, but not a pupil's parent", async () => {
     const school = await newSchool("dropped");
     const attributes = { ...school.person("anna"), [OID.mail]: "parent@post.example" };
@@ -358,6 +392,33 @@ describe("after the subject source is changed", () => {
     await school.update(toAddress);
     expect(await school.sub("", undefined, { attributes: {}, ...address("parent") })).not.toBe(sub);
     expect(await school.sub("", undefined, { attributes: {}, ...address("anna") })).toBe(sub);
+  });
+
+  test("a year later, only a block or an unchanged value still leads to the earlier person", async () => {
+    const later = await startProxyWithClock();
+    await using _ = { [Symbol.asyncDispose]: () => later.stop() };
+    const [school, web] = [await later.addSchool(await School.create()), await later.addWebApp()];
+    const as = (name, value) => ({
+      response: {
+        attributes: school.person(name),
+        ...(value && { nameId: { value, format: NAME_ID.email } }),
+      },
+    });
+    const sub = async (...who) => (await web.signIn(school, as(...who))).claims.sub;
+    const [anna, lena] = [await sub("anna"), await sub("lena"), await sub("bo")];
+    await later.json("user", "block", "bo@ekskolan.example");
+    await later.json(
+      "idp",
+      "update",
+      school.entityId,
+      "--subject-source",
+      "email-nameid",
+      "--confirm-sub-change",
+    );
+    later.advance(366 * 24 * 3_600_000);
+    expect(await sub("anna", "anna@post.example")).not.toBe(anna);
+    expect(await sub("lena", "lena@ekskolan.example")).toBe(lena);
+    expect((await web.visit(school, as("bo", "bo@post.example"))).status).toBe(403);
   });
 
   test("so do those whose name has only moved to another attribute", async () => {

@@ -16,6 +16,7 @@ import {
   isBlocked,
   unblockPerson,
 } from "../../people/block-store";
+import { listMismatches } from "../../people/record-store";
 import { newSecret } from "../../secrets";
 import { isoTime } from "../../time";
 import { findAdminByPerson } from "../admins/admin-store";
@@ -98,7 +99,10 @@ function blockKnown(operator: Operator, query: NewBlock, match: Match): UsersAff
   const asAdmin = admin
     ? ` As the administrator ${admin.name}, they are shut out of the console, and their API tokens and open invitations have ended.`
     : "";
-  return { people: 1, message: `Blocked, and signed out of every app.${asAdmin}` };
+  const notTheRefused = listMismatches(db).some(({ holder }) => holder === person)
+    ? " This is the name's earlier holder. If you meant the new account that was refused, retire the name and block it again."
+    : "";
+  return { people: 1, message: `Blocked, and signed out of every app.${asAdmin}${notTheRefused}` };
 }
 
 /** Someone who has left the identifier is blocked only if chosen by person id. */

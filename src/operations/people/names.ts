@@ -106,10 +106,10 @@ function checkIsMeant(context: Context, { person }: NameQuery, { holder }: Named
   throw new OperatorError("That is not this person's user name. Find them by their own.", "conflict");
 }
 
-function giveUp({ db }: Context, { realm, name, holder }: Named): void {
+function giveUp({ db }: Context, { realm, name, holder }: Named, retiredFrom?: string | null): void {
   if (holder) leaveName(db, realm, holder);
   // Exactly one turn, held or not, so that doing it again after a restore leads to the same newcomer's id.
-  vacate(db, name);
+  vacate(db, name, retiredFrom);
 }
 
 function checkIsFree(context: Context, next: Named | undefined, old: Named): asserts next is Named {
@@ -167,12 +167,16 @@ export function retireUser(operator: Operator, query: NameQuery): Promise<UsersA
     const wasKnown = isHeld(operator, named);
     const admin = holder && findAdminByPerson(db, holder);
     if (holder) signOutEverywhere(operator, holder);
-    giveUp(operator, named);
+    // After a mismatch, all that is known is that another account has the name.
+    giveUp(operator, named, "mismatch" in named ? null : (holder ?? named.name.retiredFrom));
     recordChange(operator, "user_retired", "Retired a user name.", { idp });
     const newcomer = { idp: realm.realm, person: "", aliases: [aliasFor(operator, query.identifier)] };
     const message = [
       "Retired. Whoever brings this name next is a new person, who inherits nothing.",
       wasKnown ? " Its earlier holder is signed out." : holder && UNSEEN,
+      holder &&
+        blocksOfPerson(db, holder).length > 0 &&
+        " Their block stays with them, and does not stop the new person.",
       admin && ` They are still the administrator ${admin.name}: remove them if they have left the school.`,
       isBlocked(db, newcomer) &&
         " A block is waiting for this name, and will stop the new person until you lift it.",

@@ -5,14 +5,16 @@ import { grantsOfPerson } from "../../oidc/tokens/grant-store";
 import { deleteAlias, dueAliases, saveAlias } from "../../people/alias-store";
 import { blocksOfPerson } from "../../people/block-store";
 import { sweepMismatches } from "../../people/record-store";
+import { isYetToCarryOver } from "../../people/sub-change";
 import { sessionsOfPerson } from "../../sessions/session-store";
 import { aliasLife } from "../../sessions/sessions";
 import { findAdminByPerson } from "../admins/admin-store";
 
-const mustBeFound = ({ db }: Context, person: string) =>
-  findAdminByPerson(db, person) ||
+const mustBeFound = (context: Context, person: string) =>
+  findAdminByPerson(context.db, person) ||
+  isYetToCarryOver(context, person) ||
   [sessionsOfPerson, grantsOfPerson, browsersOfPerson, blocksOfPerson].some(
-    (rowsOf) => rowsOf(db, person).length > 0,
+    (rowsOf) => rowsOf(context.db, person).length > 0,
   );
 
 /** An alias stays while its person has access, a browser, a role or a block. Says whether more may be due. */

@@ -43,7 +43,7 @@ const ABOUT_PEOPLE = {
   mismatches: { told: "realm seen_at", inner: "name holder lasting aliases sweep_at" },
   blocks: { told: "realm created_at label note", inner: "alias person entry spent_in" },
   people: { told: "realm", summed: "lasting", inner: "person" },
-  names: { told: "realm", summed: "name", inner: "person era turn" },
+  names: { told: "realm", summed: "name", inner: "person era turn retired_from" },
   admins: {
     told: "id name role realm invited_by created_at signed_in_at",
     summed: "passkeys",

@@ -1,6 +1,6 @@
 // The forms that say what has happened to a user name.
 import type { ComponentChildren } from "preact";
-import { Form, Guarded, TextField } from "../frame/forms";
+import { Guarded, TextField } from "../frame/forms";
 import { Time } from "../frame/parts";
 
 interface Props {
@@ -46,8 +46,13 @@ export const MismatchForms = ({ at, children }: Props & { at: string }) => (
     >
       {children}
     </Guarded>
-    <Form action="/people/retire" button="It is someone new" buttonStyle="quiet">
+    <Guarded
+      label="It is someone new"
+      consequence="The earlier holder is signed out. The new account becomes a new person, who inherits nothing."
+      action="/people/retire"
+      button="Retire this name"
+    >
       {children}
-    </Form>
+    </Guarded>
   </>
 );
