@@ -3,6 +3,13 @@ INSERT OR IGNORE INTO `aliases` (`alias`, `person`, `idp`, `sweep_at`)
 SELECT `each`.`value`, `admins`.`person`, `school`.`entity_id`, 0
 FROM `admins`, json_each(`admins`.`aliases`) AS `each`, `idp_settings` AS `school`
 WHERE coalesce(`school`.`former_entity_id`, `school`.`entity_id`) = `admins`.`realm` AND `school`.`replaced_by` IS NULL;--> statement-breakpoint
+CREATE TABLE `browser_sids` (
+	`sid` text PRIMARY KEY NOT NULL,
+	`browser_id` integer NOT NULL,
+	FOREIGN KEY (`browser_id`) REFERENCES `browsers`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE INDEX `browser_sids_browser` ON `browser_sids` (`browser_id`);--> statement-breakpoint
 CREATE TABLE `browsers` (
 	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`key_hash` text NOT NULL,
@@ -78,6 +85,7 @@ ALTER TABLE `blocks` ADD `spent_in` text DEFAULT '[]' NOT NULL;--> statement-bre
 ALTER TABLE `sessions` ADD `settings_version` integer;--> statement-breakpoint
 ALTER TABLE `sessions` ADD `browser_id` integer;--> statement-breakpoint
 CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);--> statement-breakpoint
+ALTER TABLE `sign_outs` ADD `is_name_made_up` integer DEFAULT false NOT NULL;--> statement-breakpoint
 CREATE INDEX `events_kind_id` ON `events` (`kind`);--> statement-breakpoint
 CREATE INDEX `events_person` ON `events` (`person`);--> statement-breakpoint
 UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));--> statement-breakpoint

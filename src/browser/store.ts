@@ -1,7 +1,7 @@
-import { and, eq, sql } from "drizzle-orm";
+import { and, eq, inArray, sql } from "drizzle-orm";
 import { type Db, prepared } from "../db/database";
 import { deleteDue, everyColumn, isOneOf } from "../db/statements";
-import { browsers } from "./tables";
+import { browserSids, browsers } from "./tables";
 
 export type BrowserRow = typeof browsers.$inferSelect;
 
@@ -31,12 +31,26 @@ export function saveBrowser(db: Db, row: Omit<BrowserRow, "id">, id?: number): n
 export const browsersOfPerson = (db: Db, person: string): BrowserRow[] =>
   db.orm.select().from(browsers).where(eq(browsers.person, person)).all();
 
+const isHeldBy = (id: number, person: string) =>
+  and(eq(browsers.id, id), eq(browsers.person, person), eq(browsers.isHeld, true));
+
 /** Whoever else holds the browser by now stays. */
 export function deleteBrowserHeldBy(db: Db, id: number, person: string): void {
-  db.orm
-    .delete(browsers)
-    .where(and(eq(browsers.id, id), eq(browsers.person, person), eq(browsers.isHeld, true)))
-    .run();
+  db.orm.delete(browsers).where(isHeldBy(id, person)).run();
+}
+
+/** They are kept until the browser next changes, and only if this person holds it. */
+export function keepSids(db: Db, browserId: number, person: string, sids: string[]): void {
+  if (!db.orm.select().from(browsers).where(isHeldBy(browserId, person)).get()) return;
+  for (const sid of sids) db.orm.insert(browserSids).values({ sid, browserId }).run();
+}
+
+export function deleteBrowserWithSid(db: Db, sid: string): void {
+  const named = db.orm
+    .select({ id: browserSids.browserId })
+    .from(browserSids)
+    .where(eq(browserSids.sid, sid));
+  db.orm.delete(browsers).where(inArray(browsers.id, named)).run();
 }
 
 export function deleteBrowsersOf(db: Db, person: string): void {

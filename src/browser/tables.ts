@@ -21,3 +21,15 @@ export const browsers = sqliteTable(
     index("browsers_sweep").on(table.sweepAt),
   ],
 );
+
+/** The `sid`s of a holder's session that has been swept, so that an old ID token can still end their hold. */
+export const browserSids = sqliteTable(
+  "browser_sids",
+  {
+    sid: text().primaryKey(),
+    browserId: integer()
+      .notNull()
+      .references(() => browsers.id, { onDelete: "cascade" }),
+  },
+  (table) => [index("browser_sids_browser").on(table.browserId)],
+);

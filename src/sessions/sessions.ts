@@ -1,4 +1,4 @@
-import { deleteBrowserHeldBy, deleteBrowsersAt, deleteBrowsersOf } from "../browser/store";
+import { deleteBrowserHeldBy, deleteBrowsersAt, deleteBrowsersOf, keepSids } from "../browser/store";
 import type { Context } from "../context";
 import { SWEEP_BATCH } from "../db/statements";
 import { settingsOf } from "../instance/settings";
@@ -110,12 +110,26 @@ export function endSessionsThrough(context: Context, idps: string[]): void {
   deleteBrowsersAt(context.db, idps);
 }
 
+/** Its person goes on holding the browser, until they leave it. */
+function forgetSession({ db }: Context, { id, browserId, person }: Session): void {
+  if (browserId)
+    keepSids(
+      db,
+      browserId,
+      person,
+      appsOfSession(db, id).map(({ sid }) => sid),
+    );
+  deleteSession(db, id);
+}
+
 /** An expired session loses its claims at once, and its row within a day of its last grant, which may be revoked early. */
-export function sweepSessions({ db, clock }: Context): boolean {
+export function sweepSessions(context: Context): boolean {
+  const { db, clock } = context;
   const due = dueSessions(db, clock());
-  for (const { id } of due) {
+  for (const session of due) {
+    const { id } = session;
     const ends = grantsOfSession(db, id).map(({ sweepAt }) => sweepAt);
-    if (ends.length === 0) deleteSession(db, id);
+    if (ends.length === 0) forgetSession(context, session);
     else
       updateSession(db, id, {
         ...NOTHING_KEPT,

@@ -15,7 +15,6 @@ import {
   closeOthersSession,
   leaveBrowser,
   lookAround,
-  takeBrowser,
 } from "../sessions/in-browser";
 import { fromAnswer, presenceOf, schoolIn } from "./decision/candidate";
 import { authenticatedSinceAsked, decide, type Situation } from "./decision/decision";
@@ -115,7 +114,7 @@ const NOTHING_AGAINST = {
   isAdmitted: true,
 };
 
-/** Inside a write. The browser counts as left until the console admits them, so a refusal needs no further call. */
+/** Inside a write. The console makes nobody the holder: unless they are that already, the browser is now left. */
 function judge(visit: Visit, { question }: SignInRow, vouched: Vouched): Unproven | undefined {
   const claimant = fromAnswer(visit, undefined, vouched);
   const { who, idp } = claimant;
@@ -123,7 +122,7 @@ function judge(visit: Visit, { question }: SignInRow, vouched: Vouched): Unprove
   const situation = { ...AS_AN_APP, school: schoolIn(visit, here, idp) };
   const candidate = { ...presenceOf(visit, here, claimant, question), ...NOTHING_AGAINST, saidYes: false };
   closeOthersSession(visit, here, who.person);
-  changeBrowser(visit, here, leftBy(here.browser, who));
+  changeBrowser(visit, here, candidate.isHolder ? here.browser : leftBy(here.browser, who));
   if (decide({ ...situation, candidate }).next === "issue") return undefined;
   return authenticatedSinceAsked(situation, candidate) ? "too_quick" : "earlier_sign_in";
 }
@@ -158,11 +157,7 @@ export async function collectConsoleSignIn(visit: SignInVisit): Promise<ConsoleS
     : { note, shownAs, verdict: "present", account };
 }
 
-export async function admittedToConsole(visit: Visit, account: Someone): Promise<void> {
-  await visit.services.db.write(() => takeBrowser(visit, lookAround(visit), account));
-}
-
-/** The school may still remember the administrator, and must not let the next person in as them. */
+/** After a sign-out or a refusal. The school may still remember them, and must not let the next person in as them. */
 export function leftConsole(visit: Visit): Promise<void> {
   return visit.services.db.write(() => {
     const here = lookAround(visit);

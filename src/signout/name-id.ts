@@ -5,15 +5,11 @@ import { newMessageId } from "../saml/requests";
 import type { NameId } from "../saml/types";
 import type { Session } from "../sessions/session-store";
 
-const FORMATS = "urn:oasis:names:tc:SAML:2.0:nameid-format:";
-
-/** Products call a user name or an address persistent too, so the value must also look like a random one. */
-const isOpaque = (nameId: NameId) =>
-  isTransient(nameId) || (nameId.format === `${FORMATS}persistent` && /^[\w+/=-]{24,}$/.test(nameId.value));
+const TRANSIENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient";
 
 /**
  * For a sign-out that brings none of the person's cookies. The browser may have lost them, or the caller may be the
- * app itself, which can read the request to the school. So a NameID that would tell the app a name or an address is
+ * app itself, which can read the request to the school. So a lasting NameID that the app does not already have is
  * replaced by a made-up one, and the school is left to go by its own cookie or the session index.
  */
 export function nameIdSafeForApp(
@@ -21,9 +17,9 @@ export function nameIdSafeForApp(
   { id, nameId }: Session,
   clientId: string | undefined,
 ): NameId | null {
-  if (!nameId || isOpaque(nameId)) return nameId;
+  if (!nameId || isTransient(nameId)) return nameId;
   const appHasIt = grantsOfSession(db, id).some(
     (grant) => grant.clientId === clientId && Object.values(grant.claims).includes(nameId.value),
   );
-  return appHasIt ? nameId : { value: newMessageId(), format: `${FORMATS}transient` };
+  return appHasIt ? nameId : { value: newMessageId(), format: TRANSIENT };
 }

@@ -66,6 +66,7 @@ async function leaveSchool(visit: Visit, ended: Ended, request: LogoutRequest, l
       returnTo: request.returnTo ?? null,
       locales,
       missedApps: ended.missedApps,
+      isNameMadeUp: ended.isNameMadeUp === true,
       sweepAt: services.clock() + SIGN_OUT_LIFE,
     }),
   );

@@ -120,21 +120,23 @@ async function acceptResponse(
     const status = await services.saml
       .laneFor(message.xml)
       .run(visit.address, "checkLogoutResponse", message, expected, pending.requestId);
-    if (status.join() === "Success") {
+    if (status.join() !== "Success") {
+      throw new Rejection(
+        "status",
+        `The IdP did not sign the person out; its status was ${quoted(status.join(" / "))}.`,
+      );
+    }
+    if (!pending.isNameMadeUp) {
       return pending.missedApps
         ? mayStillBeSignedInPage(visit, unreached, { wayBack })
         : signedOutPage(visit, { wayBack });
     }
-    throw new Rejection(
-      "status",
-      `The IdP did not sign the person out; its status was ${quoted(status.join(" / "))}.`,
-    );
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
     await reportFailure(visit, { code: `logout_${error.check}`, detail: error.message, fix: error.fix });
-    const schoolSignOutUrl = findTrustedIdp(services.db, pending.idp, services.clock())?.signOutUrl;
-    return mayStillBeSignedInPage(visit, ["school", ...unreached], { wayBack, schoolSignOutUrl });
   }
+  const schoolSignOutUrl = findTrustedIdp(services.db, pending.idp, services.clock())?.signOutUrl;
+  return mayStillBeSignedInPage(visit, ["school", ...unreached], { wayBack, schoolSignOutUrl });
 }
 
 export async function singleLogout(visit: SignOutVisit): Promise<Response> {

@@ -12,4 +12,6 @@ export const signOuts = sqliteTable("sign_outs", {
   sweepAt: integer().notNull(),
   /** Some app could not be told, which the last page must say whatever the school answers. */
   missedApps: flag(),
+  /** A school may answer Success for a name that it does not know, so that proves nothing then. */
+  isNameMadeUp: flag(),
 });

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { Agent } from "../support/agent";
 import { answerIn } from "../support/app";
 import { commandsFor } from "../support/binary";
-import { addAdministrator, enterConsole } from "../support/console";
+import { addAdministrator, consoleOf, enterConsole, throughSchool } from "../support/console";
 import { rowsOf } from "../support/database";
 import { startProxy } from "../support/proxy";
 import { messageIn, School } from "../support/school";
@@ -82,11 +82,23 @@ test("a cookie that names no row, and a session without the holder cookie, count
 });
 
 describe("the console", () => {
-  test("makes its administrator the holder, until they sign out", async () => {
-    const { agent, submit } = await addAdministrator(proxy, school, "lena", "admin");
-    expect(answerIn(await remembering(agent, "lena"))).toHaveProperty("code");
+  test("makes nobody the holder", async () => {
+    const { agent } = await addAdministrator(proxy, school, "lena", "admin");
+    expect(await remembering(agent.restart(), "lena")).toMatchObject({ isForced: true, isQuestion: true });
+  });
+
+  test.each([
+    ["open", () => {}],
+    ["over", (agent) => agent.cookies.delete("appproxy_admin")],
+  ])("lets a holder stay, until they sign out of a session that is %s", async (state, change) => {
+    const { agent } = await heldBy(state);
+    const { url } = await proxy.json("admin", "invite", "--name", state, "--role", "admin");
+    await throughSchool(proxy, school, agent, await agent.get(url), state);
+    const { submit } = await consoleOf(proxy, agent);
+    expect(await silently(agent)).toHaveProperty("code");
+    change(agent);
     await submit("/sign-out");
-    expect(await remembering(agent, "lena")).toMatchObject({ isForced: true, isQuestion: true });
+    expect(await remembering(agent, state)).toMatchObject({ isForced: true, isQuestion: true });
   });
 
   test("leaves the browser also when it was opened by a link", async () => {

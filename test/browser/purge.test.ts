@@ -110,7 +110,8 @@ describeWith(["chromium", "simplesamlphp"], "when Chromium has deleted our cooki
     await purge();
 
     await follow(app.logoutUrl({ id_token_hint: id_token }));
-    await tab.getByRole("heading", { name: "You are signed out" }).waitFor();
+    await tab.waitForURL(`${proxy.url}/Saml2/slo?*`);
+    await tab.getByRole("heading", { name: "Almost signed out" }).waitFor();
     // An unknown browser is not forced, so the school would answer by itself if it still knew her.
     await tablet.clearCookies({ domain: "127.0.0.1" });
     expect((await signIn("larare")).claims.name).toBe("Test Lärare");

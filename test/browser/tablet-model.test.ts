@@ -103,6 +103,7 @@ const anyStep = fc.oneof(
     atSchool: weighted({ done: 2, failed: 1, lost: 1 }),
   }),
   step(2, "sign in at school", { name: someone.name }),
+  step(1, "app revokes its tokens"),
   step(1, "sign out at school", { name: someone.name }),
   step(1, "operator signs out", { name: someone.name }),
   step(3, "lose cookies", { named: weighted({ appproxy_: 3, holder: 3, session: 1, signin: 1, school: 1 }) }),
@@ -111,7 +112,7 @@ const anyStep = fc.oneof(
 );
 
 class World {
-  /** The last one who was let in, until they leave. */
+  /** The last one who was let into an app, until they leave. */
   holder;
   left = new Set();
   /** Who has typed a password at their school, and has since been neither let in nor turned away here. */
@@ -218,7 +219,8 @@ async function signIn(world, page, request, { name, types, replies }, tab) {
   if (seen.tab) world.tabs.push({ page: seen.tab, request, departures: world.departures });
   if (given) {
     world.left.delete(given);
-    Object.assign(world, { holder: given, hasBeenHeld: true });
+    if (seen.tokens) Object.assign(world, { holder: given, hasBeenHeld: true });
+    else if (world.holder !== given) world.holder = undefined;
   }
   const access = { app: apps[request.app], who: given, ...seen.tokens };
   if (given) world.latest.set(given, access);
@@ -258,7 +260,8 @@ const ACTS = {
     if (!world.console) return;
     const { csrf, who } = world.console;
     const page = await world.tablet.browser.post(`${proxy.url}/admin/sign-out`, { csrf });
-    if (page.status === 303) world.leavesBrowser(who);
+    expect([303, 401, 403]).toContain(page.status);
+    world.leavesBrowser(who);
   },
 
   async "sign out"(world, { token, isInBrowser, atSchool }) {
@@ -269,11 +272,21 @@ const ACTS = {
     await world.tablet.signOut(url, { browser: isInBrowser ? undefined : new Agent(), atSchool });
     if (held) expect(await works(held), "a sign-out ends the app's tokens").toBe(false);
     if (isInBrowser && !held) world.leavesBrowser(world.holder);
-    if (!wasSignedIn) return;
+    const isLatest = held?.isRevoked && world.latest.get(who) === held;
+    if (!wasSignedIn && !isLatest) return;
     // Without the browser, a later session of theirs can look like one on another device.
     const latest = world.latest.get(who);
-    const isOtherSession = !isInBrowser && (!latest.app || (await works(latest)));
+    const isOtherSession =
+      !isInBrowser && latest !== held && (!latest.app || latest.isRevoked || (await works(latest)));
     if (!isOtherSession) world.leaves(who);
+  },
+
+  /** No sign-out yet, but the session is now swept as soon as it expires. */
+  async "app revokes its tokens"(world) {
+    const held = world.held.at(-1);
+    if (!held || !(await works(held))) return;
+    await held.app.post("/OIDC/revocation", { token: held.refresh_token });
+    held.isRevoked = true;
   },
 
   /** For another service, which we never hear of. */
@@ -348,6 +361,20 @@ const RARE = [
   [opens("asa"), { act: "restart" }, { act: "operator signs out", name: "asa" }, opens("bo")],
   [{ ...opens("lena"), act: "open console" }, { act: "operator signs out", name: "lena" }, opens("bo")],
   [{ ...opens("lena"), act: "open console" }, { act: "leave console" }, opens("bo")],
+  [
+    opens("asa"),
+    { act: "app revokes its tokens" },
+    { act: "wait", minutes: 540 },
+    { ...signsOut, isInBrowser: false },
+    opens("bo"),
+  ],
+  [
+    opens("lena"),
+    { ...opens("lena"), act: "open console" },
+    { act: "wait", minutes: 540 },
+    { act: "leave console" },
+    opens("bo"),
+  ],
 ].flatMap((steps) => KINDS.map((_, index) => [index, 0, steps]));
 
 const schoolIndex = fc.nat(KINDS.length - 1);

@@ -47,21 +47,21 @@ describe.each([
   describe("a sign-out without our cookies reaches the school", () => {
     const requestAfter = async ({ id_token }, client = app) =>
       messageIn(await new Agent().get(client.logoutUrl({ id_token_hint: id_token }))).xml;
-    const ADDRESS = "asa@mail.example";
 
-    test.each(["transient", "persistent"])("with a %s NameID that says nothing", async (format) => {
-      const { tokens, names, isSignedIn } = await signedIn({ value: newId(), format: NAME_ID[format] });
+    test("with a transient NameID", async () => {
+      const { tokens, names, isSignedIn } = await signedIn({ value: newId(), format: NAME_ID.transient });
       expect(await requestAfter(tokens)).toContain(`>${names.nameId.value}<`);
       expect(await isSignedIn()).toBe(false);
     });
 
     test.each(["email", "persistent"])(
-      "without an address that the app may not have, as %s",
+      "without a %s one, and then warns whatever it answers",
       async (format) => {
-        const { tokens, names } = await signedIn({ value: ADDRESS, format: NAME_ID[format] });
-        const xml = await requestAfter(tokens);
-        expect(xml).toContain(names.sessionIndex);
-        expect(xml).not.toContain(ADDRESS);
+        const { tokens, names } = await signedIn({ value: newId(), format: NAME_ID[format] });
+        const page = await new Agent().get(app.logoutUrl({ id_token_hint: tokens.id_token }));
+        expect(messageIn(page).xml).toContain(names.sessionIndex);
+        expect(messageIn(page).xml).not.toContain(names.nameId.value);
+        expect((await send(logoutResponse(proxy, school, page))).title).toBe("Almost signed out");
       },
     );
 

@@ -55,10 +55,9 @@ const signOut: Action = {
   id: "leaveConsole",
   summary: "Sign out of the console",
   role: "helpdesk",
-  async run(desk, _, visit) {
-    await leftConsole(visit);
+  async run(desk) {
     await endConsoleSession(desk.operator, desk.session.id);
-    return visit.cookies.applyTo(seeOther(desk.home));
+    return { to: desk.home };
   },
   formPage: (desk) => seeOther(desk.home),
 };
@@ -98,7 +97,7 @@ export function consoleRoutes(services: AdminServices) {
       return errorPage(desk, { title: "Nothing was changed", status: 403, message });
     }
     try {
-      const outcome = await action.run(desk, posted, new Visit(services, request));
+      const outcome = await action.run(desk, posted);
       if (outcome instanceof Response) return outcome;
       const { to, message, ...more } = outcome;
       if (message) notices.leave(desk.session.id, { message, ...more });
@@ -111,6 +110,13 @@ export function consoleRoutes(services: AdminServices) {
     }
   }
 
+  /** Sign out leaves the browser also when the console's session has already ended. */
+  const leavingBrowser = (answer: ReturnType<typeof guarded>) => async (call: { request: Request }) => {
+    const visit = new Visit(services, call.request);
+    if (!visit.isCrossSitePost) await leftConsole(visit);
+    return visit.cookies.applyTo(await answer(call));
+  };
+
   const routes = new Elysia().use(entranceRoutes(services));
   for (const screen of ROUTES.GET) {
     routes.get(
@@ -120,9 +126,10 @@ export function consoleRoutes(services: AdminServices) {
     );
   }
   for (const action of ROUTES.POST) {
+    const answer = guarded(action, (desk, request) => perform(action, desk, request));
     routes.post(
       PATHS.admin + action.path,
-      guarded(action, (desk, request) => perform(action, desk, request)),
+      action === signOut ? leavingBrowser(answer) : answer,
       documented(documentAction(action)),
     );
   }

@@ -12,7 +12,7 @@ import { freePort } from "../../support/scratch";
 const words = (text) => text.trim().split(/\s+/);
 
 const ABOUT_NOBODY = words(`
-  acme_accounts acme_certificates alert_state backup_state clients daily_totals hash_keys idp_entries idp_settings
+  acme_accounts acme_certificates alert_state backup_state browser_sids clients daily_totals hash_keys idp_entries idp_settings
   key_pairs logos metadata_handover old_secrets outcomes own_claims realms seen_messages served_certificate settings sign_outs
   sources sqlite_sequence`);
 

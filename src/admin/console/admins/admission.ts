@@ -16,7 +16,7 @@ import {
 } from "../../../operations/admins/passkeys";
 import { realmNamed } from "../../../operations/people/matches";
 import { PATHS } from "../../../paths";
-import { admittedToConsole, type ConsoleSignIn, collectConsoleSignIn } from "../../../signin/console-sign-in";
+import { type ConsoleSignIn, collectConsoleSignIn } from "../../../signin/console-sign-in";
 import { requireIdp } from "../../../signin/pending";
 import type { AdminServices } from "../../services";
 import { CONSOLE_COOKIE } from "../frame/guard";
@@ -70,7 +70,6 @@ async function proceed(visit: Arriving, attempt: Attempt): Promise<Response> {
   const { admin } = outcome;
 
   if ("secret" in outcome) {
-    await admittedToConsole(visit, { ...applicant.arrival, idp: idp.entityId });
     const opened = openConsole(visit, outcome.secret);
     const isNeeded =
       admin.passkeys.length === 0 && Boolean(idp.product.ignoresForceAuthn || applicant.saidYes);

@@ -1,6 +1,7 @@
 import { reportFailure } from "../../../browser/problem";
 import type { Visit } from "../../../browser/visit";
 import type { Refusal } from "../../../operations/admins/admit";
+import { leftConsole } from "../../../signin/console-sign-in";
 import { type Account, refusedPage } from "./entrance-pages";
 
 type Reason = Refusal | "wrong_passkey" | "too_late";
@@ -53,5 +54,6 @@ const REFUSALS: Record<Reason, { cause: string; advice: string; code?: string }>
 export async function refuse(visit: Visit, reason: Reason, account?: Account, more = ""): Promise<Response> {
   const { cause, advice, code = `console_${reason}` } = REFUSALS[reason];
   const reference = await reportFailure(visit, { code, detail: cause + more });
+  if (account) await leftConsole(visit);
   return refusedPage(visit.services, advice, reference, account);
 }

@@ -1,6 +1,5 @@
 import type { TObject, TSchema } from "@sinclair/typebox";
 import { t } from "elysia";
-import type { Visit } from "../../../browser/visit";
 import { type ResponseDoc, text } from "../../../http/documentation";
 import type { Restricted } from "../../../operations/admins/roles";
 import type { Desk, Notice, Posted } from "./desk";
@@ -25,7 +24,7 @@ export interface Action extends Described {
   fields?: Record<string, TSchema>;
   takesFiles?: boolean;
   /** Where to go next and what to say there, or a page of its own. */
-  run(desk: Desk, posted: Posted, visit: Visit): Promise<({ to: string } & Partial<Notice>) | Response>;
+  run(desk: Desk, posted: Posted): Promise<({ to: string } & Partial<Notice>) | Response>;
   /** The page that holds the form, shown again if the change is refused. */
   formPage: Render;
 }
