@@ -55,7 +55,7 @@ function describeRestore({ file, previous, compared, undone, closed, working }: 
     `Restored ${file}.${previous ? ` The previous database is kept as ${previous}.` : ""}`,
     list("This was done after the backup, and is now undone. Repeat what you still want:", undone),
     list(
-      "These were removed, used, shut out or renamed after the backup, and do not open the console:",
+      "These do not open the console. They were removed, used, shut out, renamed or lost in another restore after the backup:",
       closed,
     ),
     !compared &&

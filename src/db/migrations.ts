@@ -33,9 +33,9 @@ export function checkFormat(sqlite: Database, migrations = MIGRATIONS): number {
   return version;
 }
 
-/** A consistent, unencrypted copy in the format that the database has. It is whole or absent. */
+/** A consistent, unencrypted copy in a data folder, in the format that the database has. It is whole or absent. */
 export function copyDatabase(sqlite: Database, file: string): void {
-  using draft = new Draft(file, dirname(sqlite.filename));
+  using draft = new Draft(file, dirname(file));
   sqlite.run("VACUUM INTO ?", [draft.path]);
   draft.finish();
 }

@@ -13,6 +13,7 @@ import {
   bringBackPrevious,
   forgetPrevious,
   hasPrevious,
+  isOutgrown,
   keepData,
   keepProgram,
   previousUnit,
@@ -157,7 +158,7 @@ export async function install(plan: Plan, report: (step: string) => void) {
   for (const signal of ["SIGHUP", "SIGINT"]) process.on(signal, () => {});
   const before = plan.listened ? await conditionOf(plan.listened) : "down";
   // Whatever answers now is the version to go back to, even if an earlier run was cut short.
-  if (before !== "down") forgetPrevious();
+  if (before !== "down" || isOutgrown()) forgetPrevious();
   const changed = before !== "serving" || !isUpToDate(plan);
   if (changed) await carryOut(plan, before, report);
   else execute("systemctl", "enable", SERVICE);

@@ -1,7 +1,8 @@
 // What an upgrade replaces, kept until the new version answers. `install` may be killed between any two lines
 // here. The database then still opens, and the next run takes up what was kept.
-import { existsSync, linkSync, renameSync, rmSync } from "node:fs";
+import { existsSync, linkSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { findEvents } from "../audit/store";
 import { databaseFile } from "../db/database";
 import { removeAbandonedDrafts } from "../db/drafts";
 import { copyDatabase } from "../db/migrations";
@@ -27,6 +28,20 @@ export const previousUnit = (): Promise<string> => Bun.file(KEPT.unit).text();
 export function forgetPrevious(): void {
   for (const path of [KEPT.executable, KEPT.data, PREVIOUS]) rmSync(path, { recursive: true, force: true });
   removeAbandonedDrafts(DATABASE);
+}
+
+/**
+ * An upgrade was cut short, yet people have signed in since, perhaps for months. Going back to its copy would lose
+ * all that.
+ */
+export function isOutgrown(copy = KEPT.data, database = DATABASE): boolean {
+  try {
+    const since = statSync(copy).mtimeMs;
+    return peek(database, (db) => findEvents(db, { kind: "sign_in", since, limit: 1 }).length > 0);
+  } catch {
+    // There is no copy, or the database is damaged, which is what the copy is for.
+    return false;
+  }
 }
 
 /** After an upgrade that was cut short, what it kept is still the last version that worked. */

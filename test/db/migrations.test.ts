@@ -1,8 +1,8 @@
 import { Database } from "bun:sqlite";
 import { beforeAll, describe, expect, test } from "bun:test";
-import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chownSync, cpSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { MIGRATIONS, migrate } from "../../src/db/migrations";
+import { copyDatabase, MIGRATIONS, migrate } from "../../src/db/migrations";
 import { commandsFor } from "../support/binary";
 import { scratchDir } from "../support/scratch";
 
@@ -26,6 +26,18 @@ describe("a database", () => {
   }
 
   const versionOf = (sqlite) => sqlite.query("PRAGMA user_version").get().user_version;
+
+  test.if(process.geteuid?.() === 0)(
+    "that root copies belongs to the owner of the folder that it goes to",
+    () => {
+      const [{ data, database }, service] = [copy(), scratchDir()];
+      chownSync(data, 1000, 1000);
+      chownSync(service, 999, 999);
+      using sqlite = new Database(database);
+      copyDatabase(sqlite, join(service, "appproxy.db"));
+      expect(statSync(join(service, "appproxy.db"))).toMatchObject({ uid: 999, gid: 999 });
+    },
+  );
 
   test("from a newer version is refused, and left untouched", async () => {
     const { run, database } = copy();

@@ -1,10 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { createHash } from "node:crypto";
+import { createHash, createPrivateKey } from "node:crypto";
 import { decodeJwt, decodeProtectedHeader, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
 import * as oauth from "oauth4webapi";
 import { MINUTE } from "../../src/time";
 import { Agent } from "../support/agent";
 import { adminApi } from "../support/console";
+import { rowsOf } from "../support/database";
 import { startOauth2Proxy } from "../support/known-apps";
 import { describeWith } from "../support/needs";
 import { startProxy, startProxyWithClock } from "../support/proxy";
@@ -122,6 +123,21 @@ test("UserInfo and introspection refuse whatever only resembles it", async () =>
     expect([what, ...(await verdicts(token))]).toEqual([what, ...REFUSED]);
   }
   expect(await verdicts(access_token)).toEqual(WORKS);
+});
+
+test("the signing key in a stolen backup makes none that works here, before or after a rotation", async () => {
+  const stolen = rowsOf(proxy, "key_pairs").find((key) => key.purpose === "oidc" && key.state === "active");
+  const { access_token, claims } = await (await proxy.addWebApp()).signIn(school);
+  const forged = await new SignJWT({ iss: proxy.url, sub: claims.sub, aud: API })
+    // The first characters of a token only say which row it is in.
+    .setJti(access_token.slice(0, 15) + "A".repeat(43))
+    .setIssuedAt()
+    .setExpirationTime("5m")
+    .setProtectedHeader({ alg: "RS256", typ: "at+jwt", kid: stolen.id })
+    .sign(createPrivateKey(stolen.private_key));
+  const before = await verdicts(forged);
+  await proxy.json("keys", "rotate", "oidc");
+  expect([before, await verdicts(forged)]).toEqual([REFUSED, REFUSED]);
 });
 
 test("it does not sign anyone out in place of an ID token", async () => {

@@ -265,7 +265,8 @@ describeWith(["debootstrap", "systemd-container", "pebble"], "under systemd", ()
     const app = await proxy.addSchoolAndApp(school);
     const tokens = await app.signIn(school);
     expect((await machine.run("/opt/appproxy install")).stderr).toContain("has /root/data/appproxy.db open");
-    await machine.sh("systemctl stop by-hand");
+    // Most people try it under their own account first.
+    await machine.sh("systemctl stop by-hand; chown -R nobody /root/data");
     expect(await machine.sh("/opt/appproxy install")).toContain("moved from /root/data");
     await expectWorking(app, tokens);
     expect([exists("/root/data/appproxy.db"), await strangersFiles()]).toEqual([false, ""]);

@@ -6,7 +6,8 @@ import { inSeconds, MINUTE, SECOND } from "../../time";
 import type { Client } from "../clients/client-store";
 import { claimsFor } from "./released-claims";
 import { ownKeyIn, signJwt, thatFit } from "./signing";
-import { randomToken } from "./token-format";
+import type { TokenSet } from "./tables";
+import { derivedToken } from "./token-format";
 import { accessTokenLife, type Issued } from "./tokens";
 
 const TYPE = "at+jwt";
@@ -21,6 +22,13 @@ const CARRIED = ["roles", "groups"];
 const MAX_CLAIM_BYTES = 4096;
 
 export const jwtLife = (context: Context): number => Math.min(accessTokenLife(context), MAX_LIFE);
+
+/**
+ * It says where the token is stored, and opens nothing by itself. Only that row gives the rest of it, so the signing
+ * key in a stolen backup cannot make a JWT that passes here.
+ */
+export const jtiOf = (grantId: number, { serial, accessHash }: TokenSet, issuedAt: number): string =>
+  derivedToken({ grantId, serial }, accessHash ?? "revoked", "jti", String(inSeconds(issuedAt)));
 
 /** RFC 9068 §2.2 */
 export function signAccessToken(
@@ -38,8 +46,7 @@ export function signAccessToken(
     client_id: client.id,
     iat: inSeconds(now),
     exp: inSeconds(now + jwtLife(context)),
-    // It says where the token is stored, and opens nothing by itself.
-    jti: randomToken({ grantId: grant.id, serial: stored.serial }),
+    jti: jtiOf(grant.id, stored, now),
     scope: stored.scope || undefined,
     auth_time: grant.authTime === null ? undefined : inSeconds(grant.authTime),
     acr: grant.acr ?? undefined,
@@ -49,7 +56,6 @@ export function signAccessToken(
 
 export interface VerifiedJwt {
   jti: string;
-  sub: string;
   aud: string;
   issuedAt: number;
   expiresAt: number;
@@ -60,12 +66,12 @@ export async function verifyAccessToken(
   { db, clock }: Context,
   token: string,
 ): Promise<VerifiedJwt | undefined> {
-  const verified = await jwtVerify<{ jti: string; sub: string; aud: string; iat: number; exp: number }>(
+  const verified = await jwtVerify<{ jti: string; aud: string; iat: number; exp: number }>(
     token,
     ownKeyIn(db),
     { algorithms: ["RS256"], typ: TYPE, issuer: settingsOf(db).url, currentDate: new Date(clock()) },
   ).catch(() => undefined);
   if (!verified) return undefined;
-  const { jti, sub, aud, iat, exp } = verified.payload;
-  return { jti, sub, aud, issuedAt: iat * SECOND, expiresAt: exp * SECOND };
+  const { jti, aud, iat, exp } = verified.payload;
+  return { jti, aud, issuedAt: iat * SECOND, expiresAt: exp * SECOND };
 }

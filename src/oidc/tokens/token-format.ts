@@ -21,7 +21,7 @@ export const randomToken = (at: Locator): string => prefix(at) + newSecret();
 export const derivedToken = (
   at: Locator,
   key: string,
-  kind: "access" | "refresh",
+  kind: "access" | "refresh" | "jti",
   predecessor: string,
 ): string => prefix(at) + keyedHash(key, kind, predecessor);
 

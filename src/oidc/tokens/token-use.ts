@@ -1,13 +1,13 @@
 // What can be done with a token once it is issued: UserInfo, introspection and revocation.
 import type { Context } from "../../context";
 import { settingsOf } from "../../instance/settings";
-import { matchesHash } from "../../secrets";
+import { hashSecret, matchesHash } from "../../secrets";
 import { inSeconds } from "../../time";
 import { type Client, findClient } from "../clients/client-store";
 import { OAuthError } from "../errors";
 import { grantedScopes } from "../scopes";
 import { deleteGrant, findHolder, findTokens, saveTokens } from "./grant-store";
-import { type VerifiedJwt, verifyAccessToken } from "./jwt-access-token";
+import { jtiOf, type VerifiedJwt, verifyAccessToken } from "./jwt-access-token";
 import { claimsFor, stillAdmits } from "./released-claims";
 import { locatorOf } from "./token-format";
 import { refreshEnd } from "./tokens";
@@ -25,7 +25,9 @@ export function findToken({ db }: Context, token: Presented) {
   const stored = grant && findTokens(db, grant, at.serial);
   if (!stored || !token) return undefined;
   if (typeof token !== "string") {
-    const isLive = stored.accessHash !== null && token.sub === grant.sub;
+    const isLive =
+      stored.accessHash !== null &&
+      matchesHash(token.jti, hashSecret(jtiOf(grant.id, stored, token.issuedAt)));
     return isLive ? ({ kind: "access", grant, stored, jwt: token } as const) : undefined;
   }
   if (matchesHash(token, stored.accessHash)) return { kind: "access", grant, stored } as const;

@@ -7,7 +7,7 @@ import { noLog } from "../../log";
 import { randomText } from "../../secrets";
 import { type Operator, recordChange } from "../operator";
 import { backupKeyOf, findBackupState, saveBackupState } from "./store";
-import { closeConsole, compareWithNewer, isNewerCopy, type Undone } from "./undone";
+import { closeConsole, compareWithNewer, isNewerCopy, type Undone, wasSetBack } from "./undone";
 import { unpack } from "./unpack";
 
 export interface Restored extends Undone {
@@ -40,7 +40,8 @@ async function learnFromNewer(operator: Operator, file: string): Promise<Undone 
     return await db.change(() => {
       // An older backup must not turn encryption off, or bring back a key that has leaked.
       const { recipient, keySetAt } = findBackupState(newer) ?? {};
-      if (recipient) saveBackupState(db, { recipient, keySetAt });
+      const isOlderKey = wasSetBack(newer, db) && (keySetAt ?? 0) < (findBackupState(db)?.keySetAt ?? 0);
+      if (recipient && !isOlderKey) saveBackupState(db, { recipient, keySetAt });
       return compareWithNewer(operator, newer);
     });
   } catch {

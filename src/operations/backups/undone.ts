@@ -46,6 +46,15 @@ export const isNewerCopy = (other: Db, backup: Db): boolean =>
   hashKey(other, "subject") === hashKey(backup, "subject") &&
   (countEverRecorded(other) >= countEverRecorded(backup) || latestEventAt(other) >= latestEventAt(backup));
 
+/** It was since restored from a backup older than this one, so some of what it holds is older too. */
+export const wasSetBack = (newer: Db, backup: Db): boolean =>
+  findEvents(newer, {
+    kind: "change",
+    code: "restored",
+    since: latestEventAt(backup) + 1,
+    limit: MOST_CHANGES,
+  }).some(({ id }) => id <= countEverRecorded(backup));
+
 /** Inside a write. */
 export function closeConsole({ db }: Context): Undone {
   for (const kind of SHORT_LIVED) {
@@ -68,6 +77,7 @@ function hasLeftAccount(db: Db, newer: Db, person: string): boolean {
 }
 
 function keepAdminsClosed(db: Db, newer: Db): string[] {
+  const mayBeOlder = wasSetBack(newer, db);
   return allAdmins(db).flatMap((admin) => {
     const later = findAdmin(newer, admin.id);
     const isSameAccount =
@@ -76,8 +86,8 @@ function keepAdminsClosed(db: Db, newer: Db): string[] {
       !hasLeftAccount(db, newer, admin.person);
     // The restore lifts a later block, and brings back a removed school, so neither would keep them out.
     if (isSameAccount && (standingOf(newer, later) === "active" || standingOf(db, admin) !== "active")) {
-      // With the passkeys that they have now.
-      saveAdmin(db, later);
+      // With the passkeys that they have now. Those change only at a sign-in.
+      if (!(mayBeOlder && later.signedInAt < admin.signedInAt)) saveAdmin(db, later);
       return [];
     }
     deleteAdmin(db, admin.id);

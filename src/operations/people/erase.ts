@@ -54,7 +54,7 @@ export async function eraseUser(operator: Operator, query: UserQuery): Promise<U
   await runApart(operator, "compact").catch((error) => {
     throw new OperatorError(
       `The person's records are deleted, but the file could not be rewritten, so traces may remain in its ` +
-        `journal until the server restarts. ${messageOf(error)}`,
+        `journal for now. ${messageOf(error)}`,
     );
   });
   return erased;
