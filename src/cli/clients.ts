@@ -37,10 +37,11 @@ const withAppSettings = (command: Command) =>
       `\n\nConditions of a rule, joined with &:\n${table(CONDITION_HELP)}`,
   );
 
-const settingsFrom = (options: OptionValues): ClientChanges => ({
-  ...givenSettings(APP_SETTINGS, options),
-  confirm_sub_change: options.confirmSubChange,
-});
+function settingsFrom(operator: Operator, options: OptionValues): ClientChanges {
+  const settings = givenSettings(APP_SETTINGS, options);
+  settings.introspects &&= settings.introspects.map((app) => appIdFor(operator, app));
+  return { ...settings, confirm_sub_change: options.confirmSubChange };
+}
 
 function describeOldSecret({ expires, last_used }: NonNullable<ClientView["old_secret"]>): string {
   return `works until ${expires}; ${last_used ? `last used ${last_used}` : "not used since it was replaced"}`;
@@ -109,13 +110,16 @@ export function addClientCommands(program: Command): void {
       .option("--id <id>", "the client id (default: a random one)"),
   ).action((options, command) => {
     const app = {
-      ...settingsFrom(options),
       preset: options.preset,
       app_url: options.appUrl,
       type: options.type,
       client_id: options.id,
     };
-    return run(command, (operator) => addApp(operator, app), describe);
+    return run(
+      command,
+      (operator) => addApp(operator, { ...settingsFrom(operator, options), ...app }),
+      describe,
+    );
   });
 
   client
@@ -134,7 +138,7 @@ export function addClientCommands(program: Command): void {
       .description('change an app; a list is replaced whole, and "" empties a setting')
       .option("--confirm-sub-change", "allow a change of sector, which gives everyone a new sub"),
   ).action((app, options, command) =>
-    runOn(app, command, (operator, id) => updateApp(operator, id, settingsFrom(options)), describe),
+    runOn(app, command, (operator, id) => updateApp(operator, id, settingsFrom(operator, options)), describe),
   );
 
   client

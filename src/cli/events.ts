@@ -52,8 +52,8 @@ that could be run as a formula gets an apostrophe in front.`;
 
 const forAppOrSchool = (command: Command) =>
   command
-    .option("--client <client-id>", "only for this app")
-    .option("--idp <entity-id>", "only for this school");
+    .option("--client <app>", "only for the app with this id or name")
+    .option("--idp <school>", "only for the school with this entity ID or name");
 
 export function addEventCommands(program: Command): void {
   forAppOrSchool(program.command("events [reference]"))

@@ -89,7 +89,50 @@ describe("the console names no shell command for what it can do itself", () => {
     expect(text).toContain("Run: appproxy backup FILE");
   });
 
-  test("nor does any message that could reach it", () => {
+  test("and its link opens the tab where the change is made", async () => {
+    await proxy.json(
+      "client",
+      "add",
+      "--name",
+      "Web",
+      "--id",
+      "web",
+      "--type",
+      "web",
+      "--redirect-uri",
+      "https://web.example/cb",
+    );
+    const id = school.entityId;
+    const cases = [
+      [{ action: "update_app", id: app.id }, 'name="redirect_uris"'],
+      [{ action: "update_app", id: app.id, ask: ["launch_uri"] }, 'name="launch_uri"'],
+      [{ action: "update_app", id: app.id, ask: ["scopes"] }, 'name="scopes"'],
+      [{ action: "update_app", id: app.id, ask: ["pkce"] }, 'name="pkce"'],
+      [{ action: "rotate_secret", id: "web" }, "Make a new secret"],
+      [{ action: "update_school", id, ask: ["domains"] }, 'name="domains"'],
+      [{ action: "update_school", id, ask: ["replaces"] }, "Let this one replace the other"],
+      [{ action: "update_school", ask: ["domains"] }, "Join a federation"],
+      [{ action: "test_school", id }, "Start a test sign-in"],
+      [{ action: "refresh_school", id }, "From its metadata"],
+      [{ action: "list_tokens" }, "Make a token"],
+      [{ action: "rotate_keys", id: "saml" }, "Rotate the SAML key"],
+      ...["contact", "trusted_proxies", "alert_webhook", "smtp_host"].map((name) => [
+        { action: "change_settings", ask: [name] },
+        `name="${name}"`,
+      ]),
+    ];
+    for (const [fix, control] of cases) {
+      await proxy.context.db.write(() =>
+        recordEvent(proxy.context, { kind: "change", code: "link", detail: "Follow it.", fix }),
+      );
+      const { html } = await open("/events?kind=change");
+      const [, link] = html.match(/Follow it\..*?href="[^"]*?\/admin([^"]*)"/s);
+      const page = await open(link.replaceAll("&amp;", "&"));
+      expect([fix, page.html.includes(control)]).toEqual([fix, true]);
+    }
+  });
+
+  test("nor in any message that could reach it", () => {
     const cwd = join(import.meta.dir, "../../src");
     const folders = "admin/console,operations,signin,signout,sessions,federation,oidc,saml,identity";
     const files = folders

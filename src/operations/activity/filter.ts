@@ -2,10 +2,11 @@ import type { Static } from "@sinclair/typebox";
 import { EVENT_KINDS, type EventFilter, type EventKind, findEvents } from "../../audit/store";
 import { totalsByDay } from "../../audit/totals-store";
 import type { Context } from "../../context";
-import { OperatorError, quoted, refuseProblems } from "../../errors";
+import { quoted, refuseProblems } from "../../errors";
 import { findIdp, realmOf } from "../../federation/directory-store";
 import { findClient } from "../../oidc/clients/client-store";
 import { DAY, isoTime } from "../../time";
+import { appIdFor, requireClient } from "../apps/apps";
 import { requireSchool } from "../schools/schools";
 import type * as schemas from "./schemas";
 
@@ -27,17 +28,18 @@ export function readConcerning(context: Context, query: Pick<EventQuery, "client
   const hasEvents = (filter: Pick<EventFilter, "clientId" | "idps">) =>
     findEvents(db, { ...filter, kind: "change", limit: 1 }).length > 0 ||
     totalsByDay(db, 0, filter).length > 0;
-  const clientId = query.client_id || undefined;
-  if (clientId && !findClient(db, clientId) && !hasEvents({ clientId })) {
-    throw new OperatorError(`There is no app with the id ${quoted(clientId)}.`, "not_found", {
-      action: "list_apps",
-    });
-  }
-  const { idp } = query;
-  if (!idp) return { clientId };
-  if (!findIdp(db, idp) && hasEvents({ idps: [idp] })) return { clientId, idps: [idp] };
-  // A school that has changed IdP keeps its history.
-  return { clientId, idps: [idp, realmOf(requireSchool(context, idp))] };
+  const app = (typed: string) =>
+    findClient(db, typed) || hasEvents({ clientId: typed })
+      ? typed
+      : requireClient(context, appIdFor(context, typed)).id;
+  const school = (typed: string) => {
+    if (!findIdp(db, typed) && hasEvents({ idps: [typed] })) return [typed];
+    const idp = requireSchool(context, typed);
+    // A school that has changed IdP keeps its history.
+    return [idp.entityId, realmOf(idp)];
+  };
+  const { client_id, idp } = query;
+  return { clientId: client_id ? app(client_id) : undefined, idps: idp ? school(idp) : undefined };
 }
 
 export function readFilter(context: Context, query: EventQuery): EventFilter {

@@ -17,8 +17,8 @@ export const EventView = t.Object({
 });
 
 const concerning = {
-  client_id: optionalText("Only for this app."),
-  idp: optionalText("Only for this school, by its entity ID."),
+  client_id: optionalText("Only for this app, by its id or name."),
+  idp: optionalText("Only for this school, by its entity ID or name."),
 };
 
 export const EventQuery = t.Object({

@@ -65,7 +65,7 @@ export function requireClient({ db }: Context, id: string): Client {
   throw new OperatorError(`There is no app with the id ${quoted(id)}.`, "not_found", { action: "list_apps" });
 }
 
-/** For the command line, where an app's name is easier to type than its id. What names no app is left as it is. */
+/** An app's name is easier to type than its id. What names no app is left as it is. */
 export function appIdFor({ db }: Context, typed: string): string {
   if (findClient(db, typed)) return typed;
   const plain = (name: string) => name.trim().normalize().toLowerCase();

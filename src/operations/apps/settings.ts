@@ -51,7 +51,7 @@ export const APP_SETTINGS = {
   introspects: {
     type: "list",
     column: "introspects",
-    flag: "--introspect <client-id>",
+    flag: "--introspect <app>",
     part: "settings",
     label: "Only these apps' tokens",
     help: "For a service client. If empty, it can read every app's tokens and their claims.",

@@ -49,6 +49,39 @@ describe("two days of two apps at two schools", () => {
     ).toEqual(await get("/events", { kind: "failure" }));
   });
 
+  test("are filtered by an app's or a school's name, but a removed app keeps its id", async () => {
+    const byId = await proxy.json("events", "--client", reading.id, "--idp", ek.entityId);
+    expect(byId).toHaveLength(4);
+    expect(await proxy.json("events", "--client", "reading", "--idp", "School ekskolan.example")).toEqual(
+      byId,
+    );
+    expect(await get("/activity", { client_id: "Maths" })).toEqual(
+      await get("/activity", { client_id: maths.id }),
+    );
+
+    await proxy.json("client", "add", "--name", "Earlier", "--id", "Reading");
+    await proxy.json("client", "remove", "Earlier");
+    const codes = (await proxy.json("events", "--client", "Reading")).map(({ code }) => code);
+    expect(codes).toEqual(["client_removed", "client_added"]);
+  });
+
+  test("a back end is limited to an app by that app's name", async () => {
+    const added = await proxy.json(
+      "client",
+      "add",
+      "--name",
+      "API",
+      "--type",
+      "service",
+      "--introspect",
+      "Maths",
+    );
+    expect(added.introspects).toEqual([maths.id]);
+    expect((await proxy.json("client", "update", "API", "--introspect", "reading")).introspects).toEqual([
+      reading.id,
+    ]);
+  });
+
   test.each([
     [{ from: "2027-02-30" }, "is not a date"],
     [{ to: "31/1 2027" }, "is not a date"],

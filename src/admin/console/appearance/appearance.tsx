@@ -60,7 +60,7 @@ function AppLogos() {
     id === null ? (
       []
     ) : (
-      <a href={linkTo(desk, "/app", { id })}>
+      <a href={linkTo(desk, "/app", { id, tab: "settings" })}>
         <AppLogo name={name} logo={url ?? undefined} />
         {name}
       </a>

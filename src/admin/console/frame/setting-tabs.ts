@@ -37,5 +37,5 @@ export const SETTING_TABS = {
   },
 } satisfies Record<string, Partial<Record<SettingKey, string>>>;
 
-export const tabOfSetting = (key: string | undefined): string | undefined =>
-  Object.entries(SETTING_TABS).find(([, fields]) => key && key in fields)?.[0];
+export const tabOfSetting = (key: string): string | undefined =>
+  Object.entries(SETTING_TABS).find(([, fields]) => key in fields)?.[0];

@@ -9,8 +9,9 @@ const stepsToJoin = (desk: Desk) => ({
   "Get this server ready": (
     <p>
       <a href={linkTo(desk, "/apps")}>Register your apps</a>, since this server asks schools only for what
-      they may receive. Then{" "}
-      <a href={linkTo(desk, "/settings")}>fill in your organisation and contact address</a>.
+      they may receive. Then fill in{" "}
+      <a href={linkTo(desk, "/settings", { tab: "federation" })}>your organisation</a> and{" "}
+      <a href={linkTo(desk, "/settings")}>contact address</a>.
     </p>
   ),
   "Register it as a service provider (SP)": (
