@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { shortcuts } from "./shortcuts";
 
 const root = join(import.meta.dir, "../..");
 
@@ -27,7 +26,6 @@ export async function compile(outfile: string, platform?: Platform): Promise<voi
     splitting: true,
     bytecode: true,
     minify: { whitespace: true, syntax: true },
-    plugins: [shortcuts],
     define: { "process.env.NODE_ENV": '"production"', BUILT_FROM: JSON.stringify(commit()) },
     // Files in the working directory must not reconfigure the server.
     compile: { outfile, autoloadBunfig: false, autoloadDotenv: false, ...platform },

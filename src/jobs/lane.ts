@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { constants, setPriority } from "node:os";
+import { setPriority } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
 import { messageOf, Unavailable } from "../errors";
@@ -33,10 +33,7 @@ interface Job extends Call {
 }
 
 function thisProgram(): string[] {
-  if (!Bun.isStandaloneExecutable) {
-    const source = join(import.meta.dir, "..");
-    return [process.execPath, "--preload", join(source, "build/preload.ts"), join(source, "main.ts")];
-  }
+  if (!Bun.isStandaloneExecutable) return [process.execPath, join(import.meta.dir, "../main.ts")];
   // After an upgrade has replaced the file, Linux can still start the version that is running.
   const [running, onDisk] = [RUNNING_PROGRAM, process.execPath].map(
     (file) => statSync(file, { throwIfNoEntry: false })?.ino,
@@ -44,10 +41,12 @@ function thisProgram(): string[] {
   return [running && running !== onDisk ? RUNNING_PROGRAM : process.execPath];
 }
 
-/** Not to the lowest, which on a busy machine leaves too little time to meet any deadline. */
+/** A third of an ordinary process's share. Less would leave a busy machine too little time to meet any deadline. */
+const BACKGROUND_PRIORITY = 5;
+
 function lowerPriority(pid: number): void {
   try {
-    setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    setPriority(pid, BACKGROUND_PRIORITY);
   } catch {
     // The process has ended, or a sandbox forbids it. The work is the same at any priority.
   }

@@ -7,6 +7,9 @@ export const MAX_FORM_BYTES = 2 * MAX_MESSAGE_BYTES;
 
 export const MAX_XML_DEPTH = 64;
 
+/** A signature check takes time by the square of this. The largest message holds fewer, even of one-letter values. */
+export const MAX_TAGS = 16_000;
+
 /** Canonicalisation goes through the namespaces for every element, and may write them out for each. */
 export const MAX_NAMESPACES_IN_SCOPE = 64;
 export const MAX_NAMESPACE_LENGTH = 256;

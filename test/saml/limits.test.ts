@@ -44,6 +44,11 @@ describe("what a SAML message may be", () => {
     }
   });
 
+  test.each(["<a/>", "<!---->"])("a message that is packed with %s is refused unverified", async (tag) => {
+    const packed = (xml) => xml.replace("<samlp:Status>", `${tag.repeat(16_000)}$&`);
+    await expectRefusal(proxy, await visit(packed), "saml_message", /more elements than/);
+  });
+
   test("namespaces that would multiply the work of canonicalisation are refused", async () => {
     const declaring = (count, uri) => (xml) => {
       const declarations = Array.from({ length: count }, (_, index) => `xmlns:n${index}="${uri}"`);

@@ -21,14 +21,12 @@ export const hasSmallDisks =
  * `smallDisk` is a disk that only this process has, and that can be filled. `options` go to `startServer`.
  */
 export async function startProxyApart({ data, port, url, smallDisk, clock, ...options }) {
-  const program = ["--preload", "../../src/build/preload.ts", "apart-server.ts"].map((word) =>
-    word.startsWith("-") ? word : join(import.meta.dir, word),
-  );
+  const program = join(import.meta.dir, "apart-server.ts");
   let answered;
   const running = launch(
     [
       ...(hasSmallDisks ? [...PRIVATE_MOUNTS, ...ON_SMALL_DISK, smallDisk] : []),
-      ...[process.execPath, ...program, JSON.stringify({ data, port, ...options })],
+      ...[process.execPath, program, JSON.stringify({ data, port, ...options })],
     ],
     {
       ipc: () => answered.resolve(),

@@ -1,5 +1,5 @@
 import { DOMParser } from "@xmldom/xmldom";
-import { MAX_NAMESPACE_LENGTH, MAX_NAMESPACES_IN_SCOPE, MAX_XML_DEPTH } from "../limits";
+import { MAX_NAMESPACE_LENGTH, MAX_NAMESPACES_IN_SCOPE, MAX_TAGS, MAX_XML_DEPTH } from "../limits";
 import { NS, STATUS_PREFIX } from "../names";
 import { type Check, Rejection } from "../rejection";
 import type { NameId } from "../types";
@@ -100,5 +100,8 @@ export function parseMessage(text: string, check: Check = "message"): Element {
   const [root, secondRoot] = childElements(document);
   if (!root || secondRoot) return refuse();
   checkNesting(root, check);
+  if (text.split("<").length - 1 > MAX_TAGS) {
+    throw new Rejection(check, "The XML has more elements than any SAML message needs.");
+  }
   return root;
 }
