@@ -9,8 +9,6 @@ import { startProxy } from "../support/proxy";
 import { School } from "../support/school";
 import { freePort, scratchDir } from "../support/scratch";
 
-const PUPIL = "elev@ekskolan.example";
-
 /** It is stopped before any command runs, so that nothing acts on the example addresses that they set. */
 async function makeModel() {
   const proxy = await startProxy();
@@ -19,10 +17,13 @@ async function makeModel() {
     await School.create("ekskolan.example", { entityId: "https://new.ekskolan.example/saml" }),
   );
   const app = await proxy.addWebApp();
-  await app.signIn(school, {
-    parameters: { idp_hint: school.entityId },
-    response: { attributes: school.person("elev") },
-  });
+  // The manual calls its pupil elev, and may rename or erase her. So IDENTIFIER is someone else.
+  for (const user of ["elev", "asa"]) {
+    await app.signIn(school, {
+      parameters: { idp_hint: school.entityId },
+      response: { attributes: school.person(user) },
+    });
+  }
   const { reference } = await new Agent().get(app.authorizationUrl({ client_id: "unknown" }));
   await proxy.stop();
   const placeholders = {
@@ -30,7 +31,7 @@ async function makeModel() {
     ENTITY_ID: school.entityId,
     OLD_ENTITY_ID: school.entityId,
     NEW_ENTITY_ID: next.entityId,
-    IDENTIFIER: PUPIL,
+    IDENTIFIER: "asa@ekskolan.example",
     REFERENCE: reference,
   };
   return { data: proxy.data, placeholders };
