@@ -4,11 +4,10 @@ import type { Fix } from "../fix";
 import { SUBJECT_SOURCES } from "../identity/subject";
 import { withCommand } from "../operations/fix-command";
 import type { Operator } from "../operations/operator";
+import type { IdpChanges } from "../operations/schools/change";
 import {
   type AddedIdp,
   addSchool,
-  type IdpChanges,
-  type IdpView,
   listSchools,
   refreshSchool,
   removeSchool,
@@ -17,6 +16,7 @@ import {
   updateSchool,
 } from "../operations/schools/schools";
 import { SCHOOL_SETTINGS } from "../operations/schools/settings";
+import type { IdpView } from "../operations/schools/view";
 import { givenSettings, withSettings } from "./declared";
 import { addFederationCommands } from "./federations";
 import { metadataLocation } from "./metadata-location";

@@ -1,6 +1,6 @@
 import type { Context } from "../context";
-import type { Fix } from "../fix";
 import { Rejection } from "../saml/rejection";
+import { addAgain } from "./add-again";
 import { findTrustedIdp, type Idp } from "./directory-store";
 
 export interface Refetching extends Context {
@@ -20,12 +20,10 @@ export async function withCurrentKeys<T>(
     if (!(error instanceof Rejection && error.isUnknownKey)) throw error;
     // It was added from a file, so the advice to fetch it again would lead nowhere.
     if (!idp.source.location) {
-      const fix: Fix =
-        idp.source.kind === "idp" ? { action: "add_school" } : { action: "add_federation", ask: ["cert"] };
       const detail = `${error.message} It was added from a file, so add it again. Its settings and people are kept.`;
       throw new Rejection(error.check, idp.source.kind === "idp" ? detail : error.message, {
         isUnknownKey: true,
-        fix,
+        fix: addAgain(idp.source.kind),
       });
     }
     await services.refetchMetadata(idp);

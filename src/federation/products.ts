@@ -1,6 +1,3 @@
-// What we know of each product that schools run. Defaults, the test sign-in, findings and guides all read it here.
-// Text in “quotation marks” is the product's own name for a menu or a field.
-import type { AttributeName } from "../identity/attributes";
 import type { Check } from "../saml/rejection";
 import type { IdpDescriptor } from "../saml/types";
 
@@ -16,8 +13,6 @@ export interface Product {
   signInPath?: RegExp;
   /** Where a person signs out by hand, relative to the sign-in address. */
   signOutPath?: string;
-  /** The attribute that stays with an account through a rename, and is never given to another. */
-  lastingIdentifier?: AttributeName;
   /** It answers from its session even when it is told to ask for the password. */
   ignoresForceAuthn?: boolean;
   /** It writes the time of its answer as AuthnInstant, also when it answers from its session. */
@@ -69,7 +64,6 @@ const entra: Product = {
   label: "Microsoft Entra ID",
   entityId: /^https:\/\/sts\.windows\.net\/[^/]+\//,
   signOutPath: "/common/oauth2/v2.0/logout",
-  lastingIdentifier: "objectidentifier",
   logoutIssuer: (entityId) => entityId.replace("//sts.windows.net/", "//login.microsoftonline.com/"),
   twoFactor: {
     attribute: "http://schemas.microsoft.com/claims/authnmethodsreferences",
@@ -110,7 +104,6 @@ const adfs: Product = {
   entityId: /\/adfs\/services\/trust\/?$/i,
   signInPath: /^\/adfs\/ls\/?$/i,
   signOutPath: "/adfs/ls/?wa=wsignout1.0",
-  lastingIdentifier: "primarysid",
   fields: { metadata: "Federation metadata address" },
   advice: {
     create: "In AD FS Management, choose “Add Relying Party Trust” and “Claims aware”.",

@@ -2,6 +2,7 @@ import { recordEvent } from "../audit/events";
 import type { Db } from "../db/database";
 import { OperatorError, quoted } from "../errors";
 import type { Fix } from "../fix";
+import { addAgain } from "./add-again";
 import { findIdp } from "./directory-store";
 import {
   type CheckedCopy,
@@ -96,12 +97,10 @@ export async function refreshSource(context: LoadContext, request: RefreshReques
   const source = findSource(context.db, request.sourceId);
   if (!source) throw new OperatorError("It has been removed.", "not_found");
   const { kind, location } = source;
-  const action = kind === "idp" ? "add_school" : "add_federation";
-  const ask = kind === "idp" ? undefined : ["cert"];
   if (!location) {
     const message =
       "It came from a file, so there is nothing to fetch. Add it again, from a new file or its address.";
-    throw new OperatorError(message, "invalid", { action, ask });
+    throw new OperatorError(message, "invalid", addAgain(kind));
   }
   try {
     await fetchAndSwap(context, source, location, request.olderAcceptedBy);
@@ -109,6 +108,6 @@ export async function refreshSource(context: LoadContext, request: RefreshReques
     if (!(error instanceof OperatorError) || error.fix?.action !== "repeat") throw error;
     // What may be repeated with other options is the adding, not the refresh.
     const values = { ...error.fix.values, ...(source.only.length > 0 && { only: source.only }) };
-    throw new OperatorError(error.message, error.kind, { action, id: masked(location), values, ask });
+    throw new OperatorError(error.message, error.kind, { ...addAgain(kind), id: masked(location), values });
   }
 }

@@ -1,7 +1,8 @@
 import type { Context } from "../context";
 import { settingsOf } from "../instance/settings";
-import type { Idp } from "./directory-store";
+import type { School } from "./directory-store";
 import { nameIn } from "./names";
 
 /** What the operator knows a school as. */
-export const schoolName = ({ db }: Context, idp: Idp): string => nameIn(settingsOf(db).language, idp);
+export const schoolName = ({ db }: Context, school: School): string =>
+  nameIn(settingsOf(db).language, school);

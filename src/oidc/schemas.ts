@@ -1,13 +1,13 @@
 // Each schema here is both the type that the code uses and the OpenAPI documentation.
 import { t } from "elysia";
 import { optionalText, text } from "../http/documentation";
+import { EXAMPLE_IDP } from "../http/schema";
 import { ATTRIBUTES, type AttributeName } from "../identity/attributes";
 import { type ClaimDefinition, STANDARD_CLAIMS } from "../identity/claims";
 
 const CLIENT_ID = "7ueo1swctdtc";
 const REDIRECT_URI = `se.skolfederation.${CLIENT_ID}://localhost`;
 const SUB = "kq3Xc1vT0aQm5n8ZrB7dWf2LhY9uEo4sJp6GiNxVtAw";
-const IDP = "https://idp.school.example/saml";
 const ACCESS_TOKEN = "0hpwk2c7x1s0001Zb4hT9xQe7LwK2mVn5RcY8uJd0PaF3sGi6OoB1tXyHk";
 const REFRESH_TOKEN = "0hpwk2c7x1s0001Mv7cE2pUa9SdN4hKq0WyT6bLx3JfR8gZo5IiC1nDeAs";
 const CLAIMS = {
@@ -21,7 +21,7 @@ const ISSUED = {
   sub: SUB,
   iat: 1_800_000_000,
   exp: 1_800_003_600,
-  idp: IDP,
+  idp: EXAMPLE_IDP,
 };
 const KEY_ID = "Yb2pXq8LwT5nRk0vHd7cJm3sGa9ZeF1uOi6NtC4xWlE";
 

@@ -8,5 +8,3 @@ import { flag } from "../http/schema";
 export const confirmSubChange = t.Optional(flag("Needed for a change that gives people a new `sub`."));
 
 export const Removed = t.Object({ message: text("What was removed, and what follows from it.") });
-
-export { FixView } from "../http/fix-schema";

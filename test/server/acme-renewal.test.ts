@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { version } from "../../package.json";
-import { tlsExpiry } from "../../src/operations/https/issues";
+import { tlsExpiry } from "../../src/operations/health/checks/https";
 import { certificateId } from "../../src/server/https/acme/renewal-info";
 import { nextAttempt, withAttempt } from "../../src/server/https/acme/schedule";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/time";

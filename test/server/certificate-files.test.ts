@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { generateKeyPairSync, X509Certificate } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
-import { tlsExpiry } from "../../src/operations/https/issues";
+import { tlsExpiry } from "../../src/operations/health/checks/https";
 import { checkChain } from "../../src/server/https/certificate";
 import { DAY, HOUR } from "../../src/time";
 import { certificateAt, issueChain, newTlsPair } from "../support/certificates";

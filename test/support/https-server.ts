@@ -1,7 +1,7 @@
 import { cpSync } from "node:fs";
 import { databaseFile, openDatabase } from "../../src/db/database";
 import { saveSetting } from "../../src/instance/settings";
-import { tlsIssues } from "../../src/operations/https/issues";
+import { tlsIssues } from "../../src/operations/health/checks/https";
 import { initialize } from "../../src/operations/instance/init";
 import { startServer } from "../../src/server/server";
 import { freePort, scratchDir } from "./scratch";

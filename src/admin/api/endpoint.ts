@@ -13,11 +13,11 @@ import {
 } from "../../http/documentation";
 import { BadRequest, RETRY_AFTER } from "../../http/errors";
 import { reportFault } from "../../http/faults";
+import { FixView } from "../../http/fix-schema";
 import { idInPath, MAX_UPLOAD_BYTES, pick, readBody, readQuery } from "../../http/parameters";
 import { json } from "../../http/responses";
 import { type Caller, callerWith, findValid } from "../../operations/admins/credentials";
 import { ADMINS_ONLY, describeRole, mayUse, type Restricted } from "../../operations/admins/roles";
-import { FixView } from "../../operations/schemas";
 import { STATUS_BY_KIND } from "../input";
 import type { AdminServices } from "../services";
 import { validated } from "./validate";

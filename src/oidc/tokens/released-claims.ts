@@ -30,7 +30,7 @@ export function stillAdmits(
 }
 
 /** Made from the client id too, since apps in one sector share their `sub`. RFC 2606 reserves .invalid. */
-export function standInsFor(db: Db, client: Client, sub: string): Record<string, string> {
+function standInsFor(db: Db, client: Client, sub: string): Record<string, string> {
   const hash = keyedHash(hashKey(db, "subject"), "stand-in", client.id, sub);
   const name = `u${Buffer.from(hash, "base64url").toString("hex", 0, 12)}`;
   return { preferred_username: name, email: `${name}@appproxy.invalid` };

@@ -1,7 +1,7 @@
 import { t } from "elysia";
 import { optionalText, text } from "../../http/documentation";
+import { FixView } from "../../http/fix-schema";
 import { count, nullable, oneOf, time } from "../../http/schema";
-import { FixView } from "../schemas";
 
 export const EventView = t.Object({
   id: count("Pass it as `before` to get older events."),

@@ -2,8 +2,9 @@
 import type { Context } from "../../context";
 import { OperatorError, quoted } from "../../errors";
 import { countSchools, findIdp, findSchools, type School } from "../../federation/directory-store";
-import { fold, hostOf, nameIn } from "../../federation/names";
-import { settingsOf } from "../../instance/settings";
+import { hostOf } from "../../federation/names";
+import { schoolName } from "../../federation/school-name";
+import { schoolsNamed } from "../schools/by-name";
 
 /** More than this are too many to choose among without a search. */
 const MAX_OFFERED = 30;
@@ -17,9 +18,9 @@ export interface SchoolOption {
   host: string;
 }
 
-const optionFor = ({ db }: Context, school: School): SchoolOption => ({
+const optionFor = (context: Context, school: School): SchoolOption => ({
   entityId: school.entityId,
-  name: nameIn(settingsOf(db).language, school),
+  name: schoolName(context, school),
   host: hostOf(school.entityId),
 });
 
@@ -51,13 +52,14 @@ export function schoolsToOffer(
 /** The entity ID of the one school with exactly this name. A part of a name is not enough to let a school in. */
 export function schoolNamed(context: Context, typed: string): string {
   if (findIdp(context.db, typed)) return typed;
-  const found = findSchools(context.db, { trustedAt: context.clock(), search: typed }, -1);
-  const exact = found.filter(({ names }) => Object.values(names).some((name) => fold(name) === fold(typed)));
+  const trustedAt = context.clock();
+  const exact = schoolsNamed(context, typed, trustedAt);
   const [only, second] = exact;
   if (only && !second) return only.entityId;
-  const listed = (second ? exact : found)
+  const found = second ? exact : findSchools(context.db, { trustedAt, search: typed }, MAX_SUGGESTED);
+  const listed = found
     .slice(0, MAX_SUGGESTED)
-    .map((school) => `${optionFor(context, school).name} (${school.entityId})`);
+    .map((school) => `${schoolName(context, school)} (${school.entityId})`);
   const advice = second
     ? `Several schools are named ${quoted(typed)}. Type the entity ID, in brackets below, of the one you mean.`
     : `No school is named exactly ${quoted(typed)}. ${found.length > 0 ? "Did you mean one of these?" : "Check the spelling."}`;

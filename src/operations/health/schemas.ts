@@ -1,7 +1,7 @@
 import { t } from "elysia";
 import { text } from "../../http/documentation";
+import { FixView } from "../../http/fix-schema";
 import { count, EXAMPLE_IDP, nullable, oneOf, time } from "../../http/schema";
-import { FixView } from "../schemas";
 
 export const Finding = t.Object({
   level: oneOf(["ok", "warning", "error"], "An error stops sign-ins or endangers data."),

@@ -7,8 +7,8 @@ import { schoolName } from "../../federation/school-name";
 import { listClients } from "../../oidc/clients/client-store";
 import { isoTime, isoTimeOrNull } from "../../time";
 import { lastBackupAt } from "../backups/backup";
-import { tlsExpiry } from "../https/issues";
 import { lastExpiry, ownCertificates } from "./checks/certificates";
+import { tlsExpiry } from "./checks/https";
 import { failingIssue } from "./checks/sign-ins";
 import type * as schemas from "./schemas";
 

@@ -12,6 +12,7 @@ import {
   settingProblem,
   settingsOf,
 } from "../../instance/settings";
+import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import { type Operator, recordChange } from "../operator";
 
 /** What else must change, for the settings that others have copied. */
@@ -37,12 +38,12 @@ function checkKeepsSubs({ db }: Context): void {
     `${affected.length} school(s) identify people by a value that is made for this server's entity ID. A new one ` +
       "gives them a new sub, so apps will no longer recognise them. If you mean that, confirm it.",
     "conflict",
-    { action: "repeat", values: { confirm_sub_change: true } },
+    CONFIRM_SUB_CHANGE,
   );
 }
 
 /** Stands in for a secret that is set. Sending it back changes nothing. */
-export const HIDDEN = "(hidden)";
+const HIDDEN = "(hidden)";
 
 export function showSettings({ db }: Context): Settings {
   const settings = settingsOf(db);

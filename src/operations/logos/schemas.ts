@@ -1,20 +1,19 @@
 import type { Static } from "@sinclair/typebox";
 import { t } from "elysia";
 import { text } from "../../http/documentation";
+import { nullable, strict } from "../../http/schema";
 import { PICTURE_LIMITS } from "./picture";
 
 export const NewLogo = t.Object(
   { image: t.String({ description: `${PICTURE_LIMITS} In base64.`, contentEncoding: "base64" }) },
-  { additionalProperties: false },
+  strict,
 );
 
 export const LogoView = t.Object(
   {
-    client_id: t.Union([t.String(), t.Null()], { description: "The app, or null for the service itself." }),
+    client_id: nullable(text("The app, or null for the service itself.")),
     name: text("The name of the app or the service."),
-    url: t.Union([t.String(), t.Null()], {
-      description: "Where the logo is served, or null if there is none.",
-    }),
+    url: nullable(text("Where the logo is served, or null if there is none.")),
   },
   {
     examples: [

@@ -1,8 +1,9 @@
 import { t } from "elysia";
 import { optionalText, text } from "../../http/documentation";
+import { FixView } from "../../http/fix-schema";
 import { count, EXAMPLE_IDP, flag, nullable, oneOf, strict, texts, time } from "../../http/schema";
 import { schemaProperties } from "../declared/schema";
-import { confirmSubChange, FixView } from "../schemas";
+import { confirmSubChange } from "../schemas";
 import { SCHOOL_SETTINGS } from "./settings";
 
 const settings = schemaProperties(SCHOOL_SETTINGS);

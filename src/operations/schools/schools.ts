@@ -25,8 +25,6 @@ import { type IdpView, schoolView } from "./view";
 
 const runApart = jobRunner<typeof schoolJobs>();
 
-export type { IdpChanges, IdpView };
-
 export type AddedIdp = Static<typeof schemas.AddedIdp>;
 
 /** A URL or an absolute path, or else the document itself. */

@@ -1,6 +1,6 @@
 import { OperatorError } from "../../../errors";
 import { findSchools } from "../../../federation/directory-store";
-import { nameIn } from "../../../federation/names";
+import { schoolName } from "../../../federation/school-name";
 import { pick } from "../../../http/parameters";
 import { settingsOf } from "../../../instance/settings";
 import { listClients } from "../../../oidc/clients/client-store";
@@ -9,10 +9,11 @@ import type { EventQuery as Query } from "../../../operations/activity/filter";
 import { EventQuery } from "../../../operations/activity/schemas";
 import { EVENTS_FILE_DOC, eventsFile } from "../../api/events-file";
 import { STATUS_BY_KIND } from "../../input";
+import { useDesk } from "../frame/context";
 import { type Desk, linkTo } from "../frame/desk";
 import { Search, SelectField, TextField } from "../frame/forms";
 import { Icon } from "../frame/icons";
-import { consolePage, Refusal, useDesk } from "../frame/layout";
+import { consolePage, Refusal } from "../frame/layout";
 import { Empty } from "../frame/parts";
 import type { Section } from "../frame/screen";
 import { EventTable, groupRepeats, KINDS } from "./event-table";
@@ -36,7 +37,7 @@ function Filters({ query }: { query: Query }) {
   const apps = listClients(db).map(({ id, name }): [string, string] => [id, name]);
   const schools = findSchools(db, { inUse: true }, MOST_SCHOOLS).map((school): [string, string] => [
     school.entityId,
-    nameIn(settingsOf(db).language, school),
+    schoolName(desk.operator, school),
   ]);
   const kinds = Object.entries(KINDS).map(([key, { label }]) => [
     key,

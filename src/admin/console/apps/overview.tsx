@@ -9,7 +9,7 @@ import { Usage } from "../activity/usage";
 import { useDesk } from "../frame/context";
 import { linkTo } from "../frame/desk";
 import { Card, CopyField } from "../frame/parts";
-import { HealthOf, STATE_BADGES } from "../health/health-of";
+import { LatestCause, LatestSignIns, STATE_BADGES } from "../health/health-of";
 
 const DeveloperSettings = ({ app }: { app: ClientView }) => (
   <Card
@@ -115,13 +115,22 @@ const Untried = ({ app: { app_url, name } }: { app: ClientView }) => (
   </Card>
 );
 
+function Health({ app }: { app: ClientView }) {
+  const subject = { kind: "app", id: app.client_id } as const;
+  const health = signInHealth(useDesk().operator, subject);
+  if (!health.last_success && !health.last_failure) return <Untried app={app} />;
+  return (
+    <Card title="Health" aside={STATE_BADGES[health.state]} lead={<LatestSignIns {...health} />}>
+      <LatestCause subject={subject} health={health} />
+    </Card>
+  );
+}
+
 export function Overview({ app }: { app: ClientView }) {
-  const { last_success, last_failure } = signInHealth(useDesk().operator, { kind: "app", id: app.client_id });
   const product = PRESETS.get(app.preset ?? "")?.name;
-  const isTried = Boolean(last_success || last_failure);
   return (
     <>
-      {app.type !== "service" && (isTried ? <HealthOf app={app.client_id} /> : <Untried app={app} />)}
+      {app.type !== "service" && <Health app={app} />}
       {product ? <PresetSteps app={app} product={product} /> : <DeveloperSettings app={app} />}
       {app.launch_url && <LaunchLinks url={app.launch_url} idps={app.idps} />}
       {app.type !== "service" && <Usage app={app.client_id} />}

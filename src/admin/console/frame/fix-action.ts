@@ -1,9 +1,9 @@
 import { OperatorError } from "../../../errors";
 import { text } from "../../../http/documentation";
+import { FixView } from "../../../http/fix-schema";
 import { seeOther } from "../../../http/responses";
 import { updateApp } from "../../../operations/apps/apps";
 import { ClientChanges } from "../../../operations/apps/schemas";
-import { FixView } from "../../../operations/schemas";
 import { IdpChanges } from "../../../operations/schools/schemas";
 import { updateSchool } from "../../../operations/schools/schools";
 import { validated } from "../../api/validate";

@@ -218,22 +218,11 @@ export function Choices(
 }
 
 /** A search that only reads, so its words go in the address. */
-export function Search({
-  action,
-  name,
-  label,
-  children,
-}: {
-  action: string;
-  name: string;
-  label: string;
-  children?: ComponentChildren;
-}) {
+export function Search({ action, name, label }: { action: string; name: string; label: string }) {
   const desk = useDesk();
   return (
     <form class="inline" action={linkTo(desk, action)}>
       <TextField name={name} label={label} value={desk.query.get(name)} />
-      {children}
       <button type="submit" class="quiet button">
         Search
       </button>

@@ -26,8 +26,6 @@ addEventListener("submit", ({ submitter }) => {
 });
 `);
 
-export { useDesk };
-
 export interface Heading {
   section?: SectionName;
   title: string;

@@ -1,9 +1,9 @@
 import type { Subject } from "../../../audit/outcomes/outcomes";
 import { failingIssue } from "../../../operations/health/checks/sign-ins";
 import { problemsIn } from "../../../operations/health/findings";
-import { type SignInHealth, signInHealth } from "../../../operations/health/status";
+import type { SignInHealth } from "../../../operations/health/status";
 import { useDesk } from "../frame/context";
-import { Badge, Card, counted, Time } from "../frame/parts";
+import { Badge, counted, Time } from "../frame/parts";
 import { Findings } from "./findings";
 
 export const STATE_BADGES = {
@@ -29,16 +29,4 @@ export function LatestCause({ subject, health }: { subject: Subject; health: Sig
   const problems = problemsIn("sign_ins", [failingIssue(useDesk().operator, subject)]);
   if (problems.length > 0) return <Findings findings={problems} />;
   return health.last_failure ? <p>The latest cause: {health.last_failure.detail}</p> : null;
-}
-
-/** How sign-ins to one app are going. Nothing until someone has tried. */
-export function HealthOf({ app }: { app: string }) {
-  const subject: Subject = { kind: "app", id: app };
-  const health = signInHealth(useDesk().operator, subject);
-  if (!health.last_success && !health.last_failure) return null;
-  return (
-    <Card title="Health" aside={STATE_BADGES[health.state]} lead={<LatestSignIns {...health} />}>
-      <LatestCause subject={subject} health={health} />
-    </Card>
-  );
 }

@@ -10,8 +10,6 @@ import { alerts } from "./alerts";
 import { Findings, METADATA_SENT, RESUME_PRUNING } from "./findings";
 import { StatusCards } from "./status";
 
-export { Findings };
-
 async function healthPage(desk: Desk): Promise<Response> {
   const byLevel = Object.groupBy(await diagnose(desk.operator), ({ level, off }) => (off ? "off" : level));
   const problems = [...(byLevel.error ?? []), ...(byLevel.warning ?? [])];

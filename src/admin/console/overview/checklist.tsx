@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { twoTrustedEntityIds } from "../../../federation/directory-store";
 import type { setUpProgress } from "../../../operations/activity/progress";
+import { useDesk } from "../frame/context";
 import { linkTo } from "../frame/desk";
 import { Form } from "../frame/forms";
-import { useDesk } from "../frame/layout";
 import { Badge, Card } from "../frame/parts";
 import { ServiceDetails } from "../schools/service-details";
 

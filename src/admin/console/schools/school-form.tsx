@@ -1,5 +1,5 @@
 import type { Idp } from "../../../federation/directory-store";
-import type { IdpChanges } from "../../../operations/schools/schools";
+import type { IdpChanges } from "../../../operations/schools/change";
 import { SCHOOL_SETTINGS, settingsInEffect } from "../../../operations/schools/settings";
 import { postedSettings, SettingFields } from "../frame/declared";
 import type { Posted } from "../frame/desk";

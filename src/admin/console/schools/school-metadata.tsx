@@ -1,7 +1,7 @@
 import type { Idp } from "../../../federation/directory-store";
 import { masked } from "../../../federation/names";
 import { findSource } from "../../../federation/source-store";
-import type { IdpView } from "../../../operations/schools/schools";
+import type { IdpView } from "../../../operations/schools/view";
 import { isoTime } from "../../../time";
 import { useDesk } from "../frame/context";
 import { linkTo } from "../frame/desk";

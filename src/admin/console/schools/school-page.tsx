@@ -1,5 +1,6 @@
 import type { Product } from "../../../federation/products";
-import { type IdpView, requireSchool, showSchool } from "../../../operations/schools/schools";
+import { requireSchool, showSchool } from "../../../operations/schools/schools";
+import type { IdpView } from "../../../operations/schools/view";
 import { Usage } from "../activity/usage";
 import { useDesk } from "../frame/context";
 import { chosen, type Desk, linkTo } from "../frame/desk";

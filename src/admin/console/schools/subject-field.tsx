@@ -1,7 +1,7 @@
 import type { SubjectSource } from "../../../identity/subject";
 import { SelectField } from "../frame/forms";
 
-export const SUBJECT_LABELS: Record<SubjectSource, string> = {
+const SUBJECT_LABELS: Record<SubjectSource, string> = {
   "pairwise-id": "pairwise-id (an id made for this server)",
   "subject-id": "subject-id (a lasting id)",
   eduPersonPrincipalName: "eduPersonPrincipalName (the user name)",

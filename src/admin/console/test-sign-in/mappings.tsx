@@ -2,6 +2,7 @@
 import { capitalised, ROLE_NAMES } from "../../../identity/access/sentences";
 import { ATTRIBUTE_NAMES } from "../../../identity/attributes";
 import type { Role } from "../../../identity/roles";
+import { HiddenFields } from "../../../pages/card";
 import type { TestReport } from "../../../signin/test/schemas";
 import { describeChanges } from "../frame/fix";
 import { Form, SelectField } from "../frame/forms";
@@ -34,9 +35,7 @@ function Suggested({ id, report, setting, sent, meaning }: Props & Suggestion) {
         <p>It goes to apps that are allowed the user name (the scope eppn). Nobody's id (sub) changes.</p>
       )}
       <Form action={ADD_MAPPING} about={id} button={button} buttonStyle="small quiet">
-        {Object.entries({ setting, sent, meaning }).map(([name, value]) => (
-          <input type="hidden" name={name} value={value} />
-        ))}
+        <HiddenFields fields={{ setting, sent, meaning }} />
       </Form>
     </Row>
   );

@@ -12,7 +12,7 @@ const DAILY_IS_LATE = DAY + 6 * HOUR;
 /** Long enough for several more tries, and for a network disk to come back. */
 const PATIENCE = 30 * MINUTE;
 
-export function describeLastBackup(context: Context): string {
+function describeLastBackup(context: Context): string {
   const last = lastBackupAt(context);
   return last
     ? `The last backup was made ${describeDuration(context.clock() - last)} ago.`

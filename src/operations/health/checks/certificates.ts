@@ -1,12 +1,13 @@
 import type { Context } from "../../../context";
+import { addAgain } from "../../../federation/add-again";
 import type { Idp } from "../../../federation/directory-store";
 import { schoolName } from "../../../federation/school-name";
 import { listSources } from "../../../federation/source-store";
 import type { Fix } from "../../../fix";
 import { keyPairsFor } from "../../../instance/key-store";
 import { expiryOf } from "../../certificates";
-import { tlsIssues } from "../../https/issues";
 import { alerting, type Issues, warning } from "../findings";
+import { tlsIssues } from "./https";
 import { describeExpiry, EXPIRY_NOTICE } from "./metadata";
 
 const ROTATE_SAML_KEY: Fix = { action: "rotate_keys", id: "saml" };
@@ -45,7 +46,7 @@ export function certificateIssues(context: Context, idps: Idp[]): Issues {
         `The signing certificate of ${name}`,
         certificates,
         `${STILL_WORKS} Add the federation again with both in one file.`,
-        { action: "add_federation", ask: ["cert"] },
+        addAgain("federation"),
       ),
     ),
     // The others' new certificates arrive with their metadata.
@@ -57,7 +58,7 @@ export function certificateIssues(context: Context, idps: Idp[]): Issues {
           `The certificate of ${schoolName(context, idp)}`,
           idp.certificates,
           `${STILL_WORKS} Add the school's metadata again then, or add it by URL.`,
-          { action: "add_school" },
+          addAgain("idp"),
         ),
       ),
   ];

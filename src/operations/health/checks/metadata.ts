@@ -1,4 +1,5 @@
 import type { Context } from "../../../context";
+import { addAgain } from "../../../federation/add-again";
 import { type Idp, statusOf } from "../../../federation/directory-store";
 import { waitingDomains } from "../../../federation/domains";
 import { masked } from "../../../federation/names";
@@ -18,10 +19,7 @@ export const describeExpiry = (left: number): string =>
   left > 0 ? `expires in ${describeDuration(left)}` : `expired ${describeDuration(left)} ago`;
 
 function renewal({ id, kind, name, location, lastFix }: Source): [advice: string, fix: Fix] {
-  if (!location) {
-    const fix: Fix = kind === "idp" ? { action: "add_school" } : { action: "add_federation", ask: ["cert"] };
-    return ["Get a current copy of the metadata and add it again.", fix];
-  }
+  if (!location) return ["Get a current copy of the metadata and add it again.", addAgain(kind)];
   if (lastFix) return ["This will not mend itself.", lastFix];
   return [
     "The server keeps trying while it runs. If the cause is at the other end, tell whoever publishes the metadata.",

@@ -1,4 +1,5 @@
 import type { Context } from "../../../context";
+import { addAgain } from "../../../federation/add-again";
 import { countSchools, type Idp } from "../../../federation/directory-store";
 import { schoolName } from "../../../federation/school-name";
 import { listSources } from "../../../federation/source-store";
@@ -88,7 +89,7 @@ export function settingIssues(context: Context, idps: Idp[]): Issues {
         warning(
           `${name} and its schools may sign with SHA-1.`,
           "When they no longer need it, add the federation again without allowing SHA-1.",
-          { action: "add_federation", ask: ["cert"] },
+          addAgain("federation"),
         ),
     ),
     !!withoutDomain &&

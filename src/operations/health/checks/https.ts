@@ -1,17 +1,8 @@
-import type { Context } from "../../context";
-import type { Db } from "../../db/database";
-import type { Fix } from "../../fix";
-import { findServed, type Served } from "../../instance/https/served-store";
-import { DAY, describeDuration } from "../../time";
-
-export interface TlsIssue {
-  level: "warning" | "error";
-  /** The same for as long as the trouble lasts, although the message changes. */
-  key: string;
-  message: string;
-  advice: string;
-  fix?: Fix;
-}
+import type { Context } from "../../../context";
+import type { Db } from "../../../db/database";
+import { findServed, type Served } from "../../../instance/https/served-store";
+import { DAY, describeDuration } from "../../../time";
+import type { Issue } from "../findings";
 
 const LONGEST_NOTICE = 21 * DAY;
 const NOTICE_WHEN_NEVER_RENEWED = 2 * DAY;
@@ -32,11 +23,11 @@ function noticeFor({ source, isRenewal }: Served, life: number): number {
 export const tlsExpiry = (db: Db): number | null => findServed(db)?.expiresAt ?? null;
 
 /** At most one issue, since a failed renewal and the expiry that follows it are one trouble. */
-export function tlsIssues({ db, clock }: Pick<Context, "db" | "clock">): TlsIssue[] {
+export function tlsIssues({ db, clock }: Pick<Context, "db" | "clock">): Issue[] {
   const served = findServed(db);
   if (!served) return [];
   const { source, validFrom, expiresAt, trouble } = served;
-  const issue = (level: TlsIssue["level"], state: string): TlsIssue[] => [
+  const issue = (level: Issue["level"], state: string): Issue[] => [
     {
       level,
       key: "tls",
