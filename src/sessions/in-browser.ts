@@ -1,4 +1,5 @@
-// A browser's sessions, and the two things that change who holds it: someone takes it, or someone leaves it.
+// Joins what browser/holder.ts knows of a browser to its sessions. Each step of a sign-in or sign-out calls
+// `lookAround` once inside its write, and then at most one of `takeBrowser` and `leaveBrowser`.
 import {
   type Browser,
   heldBy,
@@ -18,9 +19,12 @@ import { closeSession } from "./sessions";
 /** All that is known of the browser that sent a request. */
 export interface Here {
   browser: Browser;
-  /** Also after a restart. It is for signing out and for carrying a session on, never for signing in. */
+  /**
+   * The last session made here, whoever holds the browser now. The session cookie names it, and after a restart the
+   * browser's row does. It signs nobody in: a sign-out ends it, and a new sign-in continues or closes it.
+   */
   latest: Session | undefined;
-  /** The holder's, until the browser is closed. It may have expired. */
+  /** The only one that may sign someone in: the holder's, until the browser is closed. It may have expired. */
   session: Session | undefined;
 }
 

@@ -37,6 +37,9 @@ export interface Identity
   aliases: string[];
 }
 
+/** No row has this id. Null would mean a session from an older format. */
+const NO_BROWSER = 0;
+
 /** What a session holds once it signs nobody in. */
 const NOTHING_KEPT = { claims: {}, facts: {}, keptFor: [], assurances: [], settingsVersion: NO_VERSION };
 
@@ -78,7 +81,11 @@ export function openSession(
     updateSession(db, previous.id, fields);
     return { ...fields, id: previous.id };
   }
-  if (previous) closeSession(context, previous.id);
+  if (previous) {
+    closeSession(context, previous.id);
+    // Whoever signs out here later must not reach the person before them.
+    updateSession(db, previous.id, { browserId: NO_BROWSER });
+  }
   return insertSession(db, fields);
 }
 

@@ -17,7 +17,7 @@ import {
   lookAround,
 } from "../sessions/in-browser";
 import { fromAnswer, presenceOf, schoolIn } from "./decision/candidate";
-import { authenticatedSinceAsked, decide, type Situation } from "./decision/decision";
+import { decideForConsole, type Unproven } from "./decision/decision";
 import { mismatchProblem } from "./decision/refuse";
 import type { Question, Vouched } from "./exchange";
 import {
@@ -90,41 +90,21 @@ export interface SchoolAccount extends Someone {
   aliases: string[];
 }
 
-/** The school did not ask for the password again, or its answer came too quickly to show that it did. */
-export type Unproven = "earlier_sign_in" | "too_quick";
-
 /** The account has another name where it is unproven, so that no caller can use it without reading the verdict. */
 export type ConsoleSignIn = { note: string; shownAs: ShownAccount } & (
   | { verdict: "present"; account: SchoolAccount }
   | { verdict: "unproven"; because: Unproven; claimedAccount: SchoolAccount }
 );
 
-/** The console asks as an app would that needs a new sign-in, and for which holding the browser is not enough. */
-const AS_AN_APP: Pick<Situation, "client" | "request"> = {
-  client: { type: "web", paused: false, alwaysAuthenticate: true, requiredAcr: [] },
-  request: { redirectUri: CONSOLE_RETURN, prompt: ["select_account"], acrValues: [] },
-};
-
-/** The console checks blocks and roles itself, in the write that admits. */
-const NOTHING_AGAINST = {
-  isUsable: true,
-  isExpected: true,
-  isUnconfirmed: false,
-  isBlocked: false,
-  isAdmitted: true,
-};
-
 /** Inside a write. The console makes nobody the holder: unless they are that already, the browser is now left. */
-function judge(visit: Visit, { question }: SignInRow, vouched: Vouched): Unproven | undefined {
+function judge(visit: Visit, { question }: SignInRow, vouched: Vouched) {
   const claimant = fromAnswer(visit, undefined, vouched);
   const { who, idp } = claimant;
   const here = lookAround(visit);
-  const situation = { ...AS_AN_APP, school: schoolIn(visit, here, idp) };
-  const candidate = { ...presenceOf(visit, here, claimant, question), ...NOTHING_AGAINST, saidYes: false };
+  const presence = presenceOf(visit, here, claimant, question);
   closeOthersSession(visit, here, who.person);
-  changeBrowser(visit, here, candidate.isHolder ? here.browser : leftBy(here.browser, who));
-  if (decide({ ...situation, candidate }).next === "issue") return undefined;
-  return authenticatedSinceAsked(situation, candidate) ? "too_quick" : "earlier_sign_in";
+  changeBrowser(visit, here, presence.isHolder ? here.browser : leftBy(here.browser, who));
+  return decideForConsole(schoolIn(visit, here, idp), presence);
 }
 
 /** Who the school has vouched for, and whether they are at the screen. It works once, in the browser that started. */
@@ -147,14 +127,14 @@ export async function collectConsoleSignIn(visit: SignInVisit): Promise<ConsoleS
       { code: "idp_declined" },
     );
   }
-  const because = await services.db.write(() => judge(visit, row, answer));
+  const verdict = await services.db.write(() => judge(visit, row, answer));
   if (answer.isMismatch) throw mismatchProblem();
   const { idp, person, aliases } = answer.identity;
   const account = { idp, person, aliases };
   const shownAs = await openAccount(answer.sealedAccount, secret);
-  return because
-    ? { note, shownAs, verdict: "unproven", because, claimedAccount: account }
-    : { note, shownAs, verdict: "present", account };
+  return verdict === "present"
+    ? { note, shownAs, verdict, account }
+    : { note, shownAs, verdict: "unproven", because: verdict, claimedAccount: account };
 }
 
 /** After a sign-out or a refusal. The school may still remember them, and must not let the next person in as them. */

@@ -20,33 +20,50 @@ export interface Ended {
   missedApps: boolean;
 }
 
-/** Someone else who holds the browser by now stays. Returns whether they are at the leaver's school. */
-function leaveUnlessTakenOver(visit: Visit, here: Here, leaver: Session): boolean {
-  const { browser } = here;
-  if (browser.standing !== "held" || browser.person === leaver.person) leaveBrowser(visit, here, leaver);
-  else if (browser.idp === leaver.idp) return true;
-  else changeBrowser(visit, here, { ...browser, hasOtherSchools: true });
-  return false;
+const NOBODY: Ended = { frames: [], missedApps: false };
+
+/** Ends the session, and the same person's in this browser if that is another. */
+function endWithBrowsersOwn(
+  visit: Visit,
+  { latest }: Here,
+  session: Session,
+  clientId: string | undefined,
+): Ended {
+  const { db } = visit.services;
+  const end = (sessions: Session[]) =>
+    endSessions(visit.services, sessions, "Signed out from an app.", clientId);
+  if (latest?.person === session.person) {
+    const apps = end(latest.id === session.id ? [latest] : [latest, session]);
+    return { session: latest, nameId: latest.nameId, frames: logoutFrames(db, apps), missedApps: false };
+  }
+
+  // The caller may be an app with only the ID token. It must learn neither their name nor their other apps.
+  const nameId = nameIdSafeForApp(db, session, clientId);
+  const apps = end([session]);
+  const frames = logoutFrames(
+    db,
+    apps.filter((app) => app.clientId === clientId),
+  );
+  const missedApps = frames.length < logoutFrames(db, apps).length;
+  return { session, nameId, isNameMadeUp: nameId !== session.nameId, frames, missedApps };
 }
 
-/** Inside a write. The ID token names its session, so an app with no cookie can sign out. */
+/** Inside a write. Without an ID token, the sign-out is that of whoever was last signed in here. */
 export function endHere(visit: Visit, { hint, client }: LogoutRequest): Ended {
   const { db } = visit.services;
   const here = lookAround(visit);
-  const named = hint ? findSessionBySid(db, hint.sid) : here.latest;
-  if (hint && !named) deleteBrowserWithSid(db, hint.sid);
-  if (!hint || !named) leaveBrowser(visit, here, named);
-  if (!named) return { frames: [], missedApps: false };
-  const isSchoolTakenOver = hint && leaveUnlessTakenOver(visit, here, named);
+  const { browser } = here;
+  const session = hint ? findSessionBySid(db, hint.sid) : here.latest;
+  if (!session) {
+    if (hint) deleteBrowserWithSid(db, hint.sid);
+    leaveBrowser(visit, here, undefined);
+    return NOBODY;
+  }
 
-  // Without a session of theirs in this browser, the caller may be an app that has only their ID token.
-  const own = here.latest?.person === named.person ? here.latest : undefined;
-  const session = own ?? named;
-  const nameId = own ? own.nameId : nameIdSafeForApp(db, named, client?.id);
-  const sessions = own && own.id !== named.id ? [own, named] : [named];
-  const apps = endSessions(visit.services, sessions, "Signed out from an app.", client?.id);
-  // Such an app must not learn from the page which other apps the person uses.
-  const frames = logoutFrames(db, own ? apps : apps.filter(({ clientId }) => clientId === client?.id));
-  const missedApps = frames.length < logoutFrames(db, apps).length;
-  return { session, nameId, isNameMadeUp: nameId !== session.nameId, isSchoolTakenOver, frames, missedApps };
+  const anotherHolderStays =
+    hint !== undefined && browser.standing === "held" && browser.person !== session.person;
+  const isSchoolTakenOver = anotherHolderStays && browser.idp === session.idp;
+  if (!anotherHolderStays) leaveBrowser(visit, here, session);
+  else if (!isSchoolTakenOver) changeBrowser(visit, here, { ...browser, hasOtherSchools: true });
+  return { ...endWithBrowsersOwn(visit, here, session, client?.id), isSchoolTakenOver };
 }

@@ -101,6 +101,18 @@ describe("the console", () => {
     expect(await remembering(agent, state)).toMatchObject({ isForced: true, isQuestion: true });
   });
 
+  test("ignores a Yes from before a sign-out", async () => {
+    const { agent } = await addAdministrator(proxy, school, "quick", "admin");
+    const entrance = await agent.restart().post(`${proxy.url}/admin/sign-in`, {});
+    const question = await school.answerAtOnce(proxy, agent, entrance, {
+      attributes: school.person("quick"),
+    });
+    expect(question.title).toBe("Is this you?");
+    await agent.post(`${proxy.url}/admin/sign-out`, {});
+    expect((await question.say("yes")).location).toBeNull();
+    expect((await agent.get(`${proxy.url}/admin`)).status).toBe(401);
+  });
+
   test("leaves the browser also when it was opened by a link", async () => {
     const { agent, submit } = await enterConsole(proxy);
     await submit("/sign-out");
@@ -129,6 +141,15 @@ test("when the last pupil's app signs out, her tokens end and the new holder sta
   expect((await app.userInfo(access_token)).status).toBe(401);
   expect((await app.tokensFrom(await agent.get(app.authorizationUrl()))).claims.sub).toBe(bo.claims.sub);
   expect((await remembering(agent.restart(), "anna")).isQuestion).toBe(true);
+});
+
+test("a second sign-out does not reach the pupil before the last", async () => {
+  const { agent, access_token } = await heldBy("anna");
+  const bo = await heldBy("bo", agent, { prompt: "login" });
+  await agent.get(app.logoutUrl({ id_token_hint: bo.id_token }));
+  const { form } = await agent.get(app.logoutUrl({}));
+  expect((await agent.post(form.action, form.fields)).text).toContain("We found nobody");
+  expect((await app.userInfo(access_token)).status).toBe(200);
 });
 
 test("--replaces forgets neither who has left nor who holds a browser", async () => {

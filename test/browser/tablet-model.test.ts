@@ -179,7 +179,7 @@ function checkWhatWasShown(world, seen, { app, how }, person, tab) {
   if (how === "none") expect(seen.asked, "prompt=none shows no page").toEqual([]);
   if (tab) return;
   if (first && world.left.has(first.remembered) && world.holder === undefined && !world.hasLostCookies) {
-    expect(first.isForced || !world.hasBeenHeld, "a school that remembers someone who left is forced").toBe(
+    expect(first.isForced || !world.lastInApp, "a school that remembers someone who left is forced").toBe(
       true,
     );
   }
@@ -219,7 +219,7 @@ async function signIn(world, page, request, { name, types, replies }, tab) {
   if (seen.tab) world.tabs.push({ page: seen.tab, request, departures: world.departures });
   if (given) {
     world.left.delete(given);
-    if (seen.tokens) Object.assign(world, { holder: given, hasBeenHeld: true });
+    if (seen.tokens) Object.assign(world, { holder: given, lastInApp: given });
     else if (world.holder !== given) world.holder = undefined;
   }
   const access = { app: apps[request.app], who: given, ...seen.tokens };
@@ -269,8 +269,11 @@ const ACTS = {
     const { app = apps.reading, who, id_token } = held ?? {};
     const wasSignedIn = held && (await works(held));
     const url = app.logoutUrl(held ? { id_token_hint: id_token } : { client_id: app.id });
+    const bystanders = held ? [] : world.held.filter((one) => one.who !== world.lastInApp);
+    const before = await Promise.all(bystanders.map(works));
     await world.tablet.signOut(url, { browser: isInBrowser ? undefined : new Agent(), atSchool });
     if (held) expect(await works(held), "a sign-out ends the app's tokens").toBe(false);
+    expect(await Promise.all(bystanders.map(works)), "no earlier pupil is reached").toEqual(before);
     if (isInBrowser && !held) world.leavesBrowser(world.holder);
     const isLatest = held?.isRevoked && world.latest.get(who) === held;
     if (!wasSignedIn && !isLatest) return;
@@ -374,6 +377,13 @@ const RARE = [
     { act: "wait", minutes: 540 },
     { act: "leave console" },
     opens("bo"),
+  ],
+  [
+    opens("asa"),
+    { act: "sign in at school", name: "bo" },
+    opens("bo", { how: "login", replies: ["yes"] }),
+    signsOut,
+    { ...signsOut, token: "none" },
   ],
 ].flatMap((steps) => KINDS.map((_, index) => [index, 0, steps]));
 

@@ -78,7 +78,9 @@ describe("a session", () => {
 
 describe("the sweep", () => {
   const TABLES =
-    "sign_ins sign_outs seen_messages sessions session_apps grants earlier_tokens aliases events".split(" ");
+    "sign_ins sign_outs seen_messages sessions session_apps grants earlier_tokens aliases events browsers browser_sids".split(
+      " ",
+    );
   const counts = () => Object.fromEntries(TABLES.map((table) => [table, rowsOf(proxy, table).length]));
   const EMPTY = Object.fromEntries(TABLES.map((table) => [table, 0]));
 
@@ -117,7 +119,7 @@ describe("the sweep", () => {
     expect(rowsOf(proxy, "sessions")[0].claims).toBe("{}");
     await sweepAfter(13 * DAY);
     expect(counts()).toMatchObject({ sessions: 0, session_apps: 0, grants: 0, earlier_tokens: 0 });
-    await sweepAfter(60 * DAY);
+    await sweepAfter(80 * DAY);
     expect(counts()).toEqual(EMPTY);
   });
 

@@ -203,13 +203,15 @@ describe("someone who does not say yes", () => {
     );
   });
 
-  test("to a school's answer leaves no session and nobody to find", async () => {
+  test("to a school's answer leaves no session, app or event", async () => {
     const agent = new Agent();
     const response = { attributes: school.person("cleo"), authnInstant: Date.now() - HOUR };
     const page = await app.visit(school, { agent, parameters: { prompt: "consent" }, response });
     expect(page.isQuestion).toBe(true);
     expect(school.isAskedBy(await agent.get(app.authorizationUrl()))).toBe(true);
-    expect(await proxy.json("user", "find", "cleo@ekskolan.example")).toEqual([]);
+    expect(await proxy.json("user", "find", "cleo@ekskolan.example")).toMatchObject([
+      { sessions: 0, apps: [], events: [] },
+    ]);
   });
 });
 

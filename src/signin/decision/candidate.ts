@@ -21,7 +21,7 @@ import { holdsTokens, type Identity } from "../../sessions/sessions";
 import { settingsVersion } from "../../sessions/settings-version";
 import type { Question, Vouched } from "../exchange";
 import { type NewOrOpenSignIn, requireIdp, usableIdp } from "../pending";
-import type { Candidate, Situation } from "./decision";
+import type { Candidate, Presence, Situation } from "./decision";
 
 /** Someone who may be signed in, and who says so. */
 export type Claimant = { idp: Idp } & (
@@ -91,14 +91,13 @@ export const schoolIn = ({ services }: Visit, { browser }: Here, idp: Idp): Situ
   doubtQuickAnswers: idp.doubtQuickAnswers,
 });
 
-/** What bears on whether they are the one at the screen, whatever they want to open. */
 export function presenceOf(
   visit: Visit,
   here: Here,
   { who, idp, vouched }: Claimant,
   question?: Question | null,
-) {
-  const { db, clock } = visit.services;
+): Presence {
+  const { db } = visit.services;
   return {
     answer: vouched && {
       ...vouched.timing,
@@ -106,9 +105,6 @@ export function presenceOf(
       isOvertaken:
         question?.browserState !== undefined && question.browserState !== browserState(visit, here),
     },
-    age: clock() - who.authTime,
-    contexts: contextsMet(idp, who),
-    isMismatch: vouched?.isMismatch === true,
     isHolder: isHolder(here.browser, who.person),
     mayHaveLeft: mayHaveLeft(db, here.browser, idp, who.person),
   };
@@ -128,6 +124,9 @@ export function candidateOf(
   return {
     ...presenceOf(visit, here, claimant, row?.question),
     isUsable: (vouched !== undefined || isLive) && isUpToDate(services, signIn, claimant),
+    age: services.clock() - who.authTime,
+    contexts: contextsOf(claimant),
+    isMismatch: vouched?.isMismatch === true,
     isExpected: isExpectedPerson(services, signIn, who.person),
     isUnconfirmed: isUnconfirmedFor(visit, here, signIn, claimant),
     isBlocked: isBlocked(services.db, arrivalOf(claimant)),

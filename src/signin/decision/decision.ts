@@ -1,4 +1,4 @@
-// The one place that decides the next step of a sign-in. It is pure, and every way into an app goes through it.
+// The one place that decides the next step of a sign-in. It is pure, and every way into an app or the console goes through it.
 // Until it says "issue", no code, grant, sid, session or sign-in event exists.
 import type { Standing } from "../../browser/holder";
 import type { AuthorizationRequest } from "../../oidc/authorize/request";
@@ -34,6 +34,9 @@ export interface Candidate {
   isAdmitted: boolean;
   saidYes: boolean;
 }
+
+/** What bears on whether they are the one at the screen, whatever they want to open. */
+export type Presence = Pick<Candidate, "answer" | "isHolder" | "mayHaveLeft">;
 
 export interface Situation {
   client: Pick<Client, "type" | "paused" | "alwaysAuthenticate" | "requiredAcr">;
@@ -116,11 +119,22 @@ function wantsMoreThanSession({ client, request }: Situation, candidate: Candida
   );
 }
 
+/** The school did not ask for the password again, or its answer came too quickly to show that it did. */
+export type Unproven = "earlier_sign_in" | "too_quick";
+
+/** The console takes the same test of presence as an app. Neither holding the browser nor a session replaces it. */
+export function decideForConsole(school: Situation["school"], presence: Presence): "present" | Unproven {
+  if (justAuthenticated(school, presence)) return "present";
+  return authenticatedSinceAsked(presence) ? "too_quick" : "earlier_sign_in";
+}
+
 /** Why the person must be asked, as the error that prompt=none gets instead. */
-function doubtAbout(situation: Situation, candidate: Candidate): Refusal | undefined {
-  const { client, request } = situation;
-  const isPresent = justAuthenticated(situation, candidate);
-  if (!candidate.isHolder && !isPresent && !passesAsFirstUser(situation, candidate)) return "login_required";
+function doubtAbout({ client, request, school }: Situation, candidate: Candidate): Refusal | undefined {
+  // Under prompt=none the school may show nothing, so nobody has typed anything.
+  const isSeen = !request.prompt.includes("none");
+  const isPresent = isSeen && justAuthenticated(school, candidate);
+  const isFirstUser = isSeen && passesAsFirstUser(school, candidate);
+  if (!candidate.isHolder && !isPresent && !isFirstUser) return "login_required";
   if (candidate.isUnconfirmed) return "login_required";
   if (cannotProveItsIdentity(client, request) && !isPresent) return "interaction_required";
   if (request.prompt.includes("select_account") && !isPresent) return "interaction_required";
@@ -134,29 +148,19 @@ export const TYPING_TIME = 2 * SECOND;
 const ROUNDING = SECOND;
 
 /** The school's word that the person authenticated after our request, in a tab that nothing has overtaken. */
-export function authenticatedSinceAsked({ request }: Situation, { answer }: Candidate): boolean {
-  if (request.prompt.includes("none") || !answer?.isFresh || answer.isOvertaken) return false;
-  return answer.authnAge < answer.took + ROUNDING;
-}
+const authenticatedSinceAsked = ({ answer }: Presence): boolean =>
+  answer?.isFresh === true && !answer.isOvertaken && answer.authnAge < answer.took + ROUNDING;
 
 /**
  * Some IdPs write the current time as AuthnInstant on every answer. So a quick answer is believed only if it was
  * forced, and then neither about the one who left nor from a school that is known for that habit.
  */
-function justAuthenticated(situation: Situation, candidate: Candidate): boolean {
-  const { answer, mayHaveLeft } = candidate;
-  if (!answer || !authenticatedSinceAsked(situation, candidate)) return false;
-  return (
-    answer.took >= TYPING_TIME || (answer.wasForced && !mayHaveLeft && !situation.school?.doubtQuickAnswers)
-  );
+function justAuthenticated(school: Situation["school"], presence: Presence): boolean {
+  const { answer, mayHaveLeft } = presence;
+  if (!answer || !authenticatedSinceAsked(presence)) return false;
+  return answer.took >= TYPING_TIME || (answer.wasForced && !mayHaveLeft && !school?.doubtQuickAnswers);
 }
 
 /** The one easing, for scripted sign-ins to web apps: in an unknown browser, a quick answer need not be forced. */
-function passesAsFirstUser(situation: Situation, candidate: Candidate): boolean {
-  const { school } = situation;
-  return (
-    school?.browser === "unknown" &&
-    !school.doubtQuickAnswers &&
-    authenticatedSinceAsked(situation, candidate)
-  );
-}
+const passesAsFirstUser = (school: Situation["school"], presence: Presence): boolean =>
+  school?.browser === "unknown" && !school.doubtQuickAnswers && authenticatedSinceAsked(presence);
