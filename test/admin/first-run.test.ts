@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { App } from "../support/app";
-import { BINARY, commandsFor, launch } from "../support/binary";
+import { BINARY, launch, newFolder } from "../support/binary";
 import { launchChromium, newTab, startLandingPage } from "../support/chromium";
 import { openConsole } from "../support/console";
 import { keyNamed } from "../support/keys";
@@ -15,7 +15,7 @@ describeWith(
   "from init to a sign-in, using only the console",
   () => {
     const url = `http://127.0.0.1:${freePort()}`;
-    const { json, data } = commandsFor(join(scratchDir(), "data"));
+    const { json, data } = newFolder();
     const landing = startLandingPage();
     const clockFile = join(scratchDir(), "faketime");
     let server, idp, browser, tab, app;

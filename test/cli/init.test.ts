@@ -1,11 +1,9 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { isPublicName } from "../../src/server/https/public-name";
-import { BINARY, commandsFor } from "../support/binary";
-import { scratchDir, until } from "../support/scratch";
+import { BINARY, newFolder } from "../support/binary";
+import { until } from "../support/scratch";
 
-const newFolder = () => commandsFor(join(scratchDir(), "data"));
 const languageOf = async (folder) => (await folder.json("config", "show")).language;
 
 function initOnTerminal(folder, url, ...flags) {

@@ -1,10 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { appproxy, BINARY, commandsFor, launch } from "../support/binary";
+import { appproxy, BINARY, launch, newFolder } from "../support/binary";
 import { freePort, scratchDir, until } from "../support/scratch";
-
-const newFolder = () => commandsFor(join(scratchDir(), "data"));
 
 const ACME = ["--host", "127.0.0.1", "--acme", "--acme-directory", "https://127.0.0.1:1/dir"];
 

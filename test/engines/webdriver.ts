@@ -28,7 +28,7 @@ async function startDisplay() {
 
 export const ENGINES = {
   WebKit: {
-    needs: ["webkit2gtk-driver", "Xvfb"],
+    needs: ["webkit2gtk-driver", "xvfb"],
     needsDisplay: true,
     driver: (port) => ["WebKitWebDriver", `--port=${port}`, "--host=127.0.0.1"],
     capabilities: () => ({}),

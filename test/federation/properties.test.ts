@@ -1,22 +1,13 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { OperatorError } from "../../src/errors";
 import { trustBySignature } from "../../src/federation/metadata/trust";
 import { signedFeed } from "../support/feed";
 import { keyNamed } from "../support/keys";
 import { applyEdits, edits } from "../support/mutations";
 import { describeWith } from "../support/needs";
+import { unlessRefused } from "../support/refusal";
 import { School } from "../support/school";
 import { INCLUSIVE } from "../support/xmlsec";
-
-/** Any other error would reach the operator as "something unexpected". */
-function unlessRefused(read) {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof OperatorError)) throw error;
-  }
-}
 
 describeWith(["xmlsec1"], "a changed feed is refused, or lists exactly what was signed", () => {
   test.each([

@@ -3,10 +3,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { version } from "../../package.json";
 import { MIGRATIONS } from "../../src/db/migrations";
-import { appproxy, BINARY, commandsFor, launch } from "../support/binary";
-import { scratchDir, until } from "../support/scratch";
-
-const newFolder = () => commandsFor(join(scratchDir(), "data"));
+import { appproxy, BINARY, launch, newFolder } from "../support/binary";
+import { until } from "../support/scratch";
 
 async function serveOnce({ data }, env) {
   const server = launch([BINARY, "serve", "--port", "0"], { env: { APPPROXY_DATA: data, ...env } });

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { scratchDir } from "./scratch";
 
 export const BINARY = process.env.APPPROXY_TEST_BINARY ?? join(import.meta.dir, "../../dist/appproxy");
 
@@ -44,3 +45,6 @@ export function launch(command, options = {}) {
   const collected = Promise.all([collect(child.stdout), collect(child.stderr)]);
   return running;
 }
+
+/** The commands, on a data folder that is not yet made. */
+export const newFolder = () => commandsFor(join(scratchDir(), "data"));

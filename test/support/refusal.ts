@@ -1,4 +1,5 @@
 import { expect } from "bun:test";
+import { OperatorError } from "../../src/errors";
 import { answerIn } from "./app";
 
 /** The sign-in ended on an error page without a code, and the log gives this cause. */
@@ -23,4 +24,13 @@ export async function expectUnusable(app, school) {
     error: "invalid_request",
     error_description: expect.stringContaining("is not a school that this app can use"),
   });
+}
+
+/** Undefined if it is refused with a cause. Any other error would reach the operator as "something unexpected". */
+export function unlessRefused(read) {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof OperatorError)) throw error;
+  }
 }

@@ -1,13 +1,13 @@
 import { describe, expect, test } from "bun:test";
 import fc from "fast-check";
-import { OperatorError } from "../../../src/errors";
 import { admits, factsNeededBy, factsOf } from "../../../src/identity/access/admission";
 import { CONDITIONS, parseRule, ruleFrom, writeRule } from "../../../src/identity/access/rules";
 import { describeAccess } from "../../../src/identity/access/sentences";
 import { wildcardMatcher } from "../../../src/identity/access/wildcard";
 import { readAttributes } from "../../../src/identity/attributes";
 import { describePerson } from "../../../src/identity/person";
-import { ROLES } from "../../../src/identity/roles";
+import { ROLES } from "../../../src/identity/role-names";
+import { unlessRefused } from "../../support/refusal";
 
 const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 1000 });
 
@@ -37,15 +37,6 @@ const facts = fc.record(
   Object.fromEntries(Object.entries(VALUES).map(([name, values]) => [name, fc.subarray([...values])])),
   { requiredKeys: [] },
 );
-
-/** Undefined if it is refused with a cause. Any other error fails the test. */
-function unlessRefused(read) {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof OperatorError)) throw error;
-  }
-}
 
 describe("the rule parser", () => {
   test("refuses any text, or gives a rule that is stored and read back unchanged", () =>
