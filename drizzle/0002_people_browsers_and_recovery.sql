@@ -88,6 +88,7 @@ CREATE INDEX `sessions_browser` ON `sessions` (`browser_id`);--> statement-break
 ALTER TABLE `sign_outs` ADD `is_name_made_up` integer DEFAULT false NOT NULL;--> statement-breakpoint
 CREATE INDEX `events_kind_id` ON `events` (`kind`);--> statement-breakpoint
 CREATE INDEX `events_person` ON `events` (`person`);--> statement-breakpoint
+CREATE INDEX `aliases_person` ON `aliases` (`person`);--> statement-breakpoint
 UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));--> statement-breakpoint
 -- Earlier versions wrote a metadata address, with its password, into events and into the last error.
 UPDATE `events` SET

@@ -41,7 +41,7 @@ export function addUserCommands(program: Command): void {
       .command(name)
       .description(description)
       .argument("<identifier>", `their school user name or e-mail address${orElse}`)
-      .option("--idp <entity-id>", "only at this school")
+      .option("--idp <entity-id>", "only at this school, by its entity ID or name")
       .option("--person <id>", 'which one, if several share the identifier ("user find" shows the ids)');
   const aboutName = (name: string, description: string, argument = "<name>") =>
     user

@@ -37,8 +37,15 @@ export function deleteAlias(db: Db, { alias, person }: Alias): void {
     .run();
 }
 
-export const aliasesOf = (db: Db, person: string): Alias[] =>
-  db.orm.select().from(aliases).where(eq(aliases.person, person)).all();
+const ofPerson = prepared((orm) =>
+  orm
+    .select()
+    .from(aliases)
+    .where(eq(aliases.person, sql.placeholder("person")))
+    .prepare(),
+);
+
+export const aliasesOf = (db: Db, person: string): Alias[] => ofPerson(db).all({ person });
 
 export const peopleSeenAt = (db: Db, idp: string): string[] =>
   db.orm

@@ -21,7 +21,7 @@ import { deleteSpareNamesOf } from "./spare-names";
 export const eraOf = ({ formerSources }: Realm): number => formerSources.length;
 
 /** The id of someone who has no record. It is also the hash of their name in the first era. */
-export const plainId = (db: Db, { realm }: Realm, value: string): string =>
+const plainId = (db: Db, { realm }: Realm, value: string): string =>
   personId(hashKey(db, "subject"), realm, { value });
 
 export const UNUSED = { person: null, turn: 0, retiredFrom: null };

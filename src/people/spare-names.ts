@@ -22,21 +22,24 @@ export const spareNamesIn = (db: Db, identifiers: Identifiers, own: SubjectSourc
     return subject ? spareName(db, subject) : [];
   });
 
-const spareNamesOf = (db: Db, person: string, source: SubjectSource) =>
-  aliasesOf(db, person).flatMap(({ alias }) => (alias.startsWith(`${source}:`) ? alias : []));
-
-/** The one person who was sent with this value, if they were never sent with another. */
+/** The one person who was last sent with this value. */
 export function holderOfSpare(db: Db, idp: string, subject: Subject): string | undefined {
   const [first, second] = findAliases(db, spareName(db, subject)).filter((alias) => alias.idp === idp);
-  return first && !second && spareNamesOf(db, first.person, subject.source).length === 1
-    ? first.person
-    : undefined;
+  return second ? undefined : first?.person;
 }
 
-export function wasSentWithAnother(db: Db, person: string, subject: Subject): boolean {
-  const spares = spareNamesOf(db, person, subject.source);
-  return spares.length > 0 && !spares.includes(spareName(db, subject));
-}
+/** Whether some source has another value in the second list of aliases than in the first. */
+export const differInASource = (earlier: string[], later: string[]): boolean =>
+  later.some((alias) => {
+    const source = alias.slice(0, alias.indexOf(":") + 1);
+    return source !== "" && !earlier.includes(alias) && earlier.some((other) => other.startsWith(source));
+  });
+
+export const wasSentWithAnother = (db: Db, person: string, subject: Subject): boolean =>
+  differInASource(
+    aliasesOf(db, person).map(({ alias }) => alias),
+    [spareName(db, subject)],
+  );
 
 export function deleteSpareNamesOf(db: Db, person: string): void {
   for (const known of aliasesOf(db, person)) if (known.alias.includes(":")) deleteAlias(db, known);

@@ -52,6 +52,7 @@ export function holderBeforeChange(
   realm: Realm,
   { subject, assertion }: { subject: Subject; assertion: Pick<Assertion, "attributes" | "nameId"> },
 ): string | undefined {
+  if (realm.formerSources.length === 0) return undefined;
   const eras = realm.formerSources
     .map(({ source, attributeNames, until }, era) => {
       const { identifying } = readAttributes(assertion.attributes, {
@@ -69,13 +70,16 @@ export function holderBeforeChange(
         return value ? { ...one, ...nameFor(db, realm, value, one.era) } : [];
       })
       .find(isOnRecord);
+  const hasBlock = (person: string) => blocksOfPerson(db, person).length > 0;
   // No block is outwaited.
-  const isInTime = (person: string, { isOver }: { isOver: boolean }) =>
-    !isOver || blocksOfPerson(db, person).length > 0;
+  const isInTime = (person: string, { isOver }: { isOver: boolean }) => !isOver || hasBlock(person);
 
   const old = latestOnRecord(({ sent }) => sent);
+  if (old?.person && isLastingSource(old.source)) return old.person;
+  // Someone has given up the new name, so the old one has probably changed hands too.
+  if (isOnRecord(nameFor(db, realm, subject.value))) return undefined;
   if (old?.person) {
-    if (old.sent === subject.value || isLastingSource(old.source)) return old.person;
+    if (old.sent === subject.value) return old.person;
     return isInTime(old.person, old) && !wasSentWithAnother(db, old.person, subject) ? old.person : undefined;
   }
 
@@ -84,8 +88,10 @@ export function holderBeforeChange(
   const heldIn = spare && eras.find(({ era }) => era === nameOf(db, spare)?.era);
   if (heldIn && !heldIn.sent && isInTime(spare, heldIn)) return spare;
 
-  // The same value may have moved to the new source.
-  return (old ?? latestOnRecord(() => subject.value))?.person ?? undefined;
+  // The same value may have moved to the new source. If the old one shows someone else, only a block goes by that.
+  const moved = old ? undefined : latestOnRecord(() => subject.value);
+  const isShownToBeOther = eras.some(({ era, sent }) => era === moved?.era && sent);
+  return moved?.person && (!isShownToBeOther || hasBlock(moved.person)) ? moved.person : undefined;
 }
 
 /** Their spare names are needed until they have signed in again, or their time is over. */

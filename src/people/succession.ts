@@ -4,7 +4,7 @@ import type { Db } from "../db/database";
 import { listIdpSettings, realmOf, saveIdpSettings, settingsOfIdp } from "../federation/directory-store";
 import { randomText } from "../secrets";
 import { findAliases, moveAliases } from "./alias-store";
-import { blockPerson, moveBlocks } from "./block-store";
+import { type Arrival, moveBlocks } from "./block-store";
 import { isRetired } from "./names";
 import { deleteRealm, forgetLastingIdentifiers } from "./record-store";
 
@@ -52,21 +52,19 @@ function enterRealm(db: Db, entityId: string, realm: string): void {
   });
 }
 
-/** Someone who was blocked at the new IdP is the same person at the old one. Gives those whom that stops. */
-function carryBlocks(db: Db, from: string, dissolved: string, realm: string): string[] {
-  const stopped = moveBlocks(db, dissolved, realm)
+/** Someone who was blocked at the new IdP is the same person at the old one. Gives those whom that may stop. */
+const carryBlocks = (db: Db, from: string, dissolved: string, realm: string): Arrival[] =>
+  moveBlocks(db, dissolved, realm)
     .flatMap(({ alias }) => findAliases(db, alias))
-    .filter(({ idp, person }) => idp === from && !isRetired(db, person));
-  for (const { person, alias } of stopped) blockPerson(db, { idp: realm, person, aliases: [alias] });
-  return stopped.map(({ person }) => person);
-}
+    .filter(({ idp, person }) => idp === from && !isRetired(db, person))
+    .map(({ person, alias }) => ({ idp: realm, person, aliases: [alias] }));
 
 /** Whether the new IdP has had people of its own, who are about to get other ids. */
 export const losesItsPeople = (db: Db, to: string, from: string): boolean =>
   !settingsOfIdp(db, to).replacedBy && !haveSamePeople(db, to, from);
 
-/** Inside a write. `from` must not have been replaced already. Gives the people who are blocked from now on. */
-export function handOver(db: Db, from: string, to: string): string[] {
+/** Inside a write. `from` must not have been replaced already. Gives those whose identifiers are blocked from now on. */
+export function handOver(db: Db, from: string, to: string): Arrival[] {
   const realm = realmOfEntity(db, from);
   const dissolved = losesItsPeople(db, to, from) ? realmOfEntity(db, to) : undefined;
   const blocked = dissolved ? carryBlocks(db, from, dissolved, realm) : [];

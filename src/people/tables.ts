@@ -68,7 +68,11 @@ export const aliases = sqliteTable(
     idp: text().notNull(),
     sweepAt: integer().notNull(),
   },
-  (table) => [primaryKey({ columns: [table.alias, table.person] }), index("aliases_sweep").on(table.sweepAt)],
+  (table) => [
+    primaryKey({ columns: [table.alias, table.person] }),
+    index("aliases_person").on(table.person),
+    index("aliases_sweep").on(table.sweepAt),
+  ],
 );
 
 /** Who may not sign in. A blocked person has a row for each identifier that finds them. */

@@ -4,16 +4,17 @@ import { expect, test } from "bun:test";
 import { OperatorError } from "../../src/errors";
 import { blockUser, unblockUser } from "../../src/operations/people/blocks";
 import { deletePerson } from "../../src/operations/people/erase";
-import { shortId } from "../../src/operations/people/matches";
+import { findMatches, shortId } from "../../src/operations/people/matches";
 import { confirmSamePerson, renameUser, retireUser } from "../../src/operations/people/names";
 import { applyChange, readChange } from "../../src/operations/schools/change";
 import { requireSchool } from "../../src/operations/schools/schools";
+import { DAY } from "../../src/time";
 import { NAME_ID } from "../support/school";
 import { IDPS, startModelServer } from "./model-server";
 
 const RUNS = Number(process.env.APPPROXY_TEST_RUNS ?? 150);
 const SEED = Number(process.env.APPPROXY_TEST_SEED ?? 2026);
-const STEPS = 16;
+const STEPS = 15;
 
 /** Few, so that they change hands often. */
 const NAMES = ["anna", "bo", "cia"];
@@ -193,7 +194,7 @@ const EVENTS = {
     if (human.isAwaited || human.mayBeLost) return false;
     world.note("leave", human);
     human.hasLeft = true;
-    if (human.wasAwaited && world.source === "subject-id") world.oldBlocks.add(human.name);
+    if (human.wasAwaited && (world.backup || !world.mustTell(human))) world.oldBlocks.add(human.name);
     if (!human.told?.value || !(world.mustTell(human) || world.backup)) return;
     world.backup?.retired.push([human, human.told.value]);
     await world.retire(human.told.value);
@@ -225,6 +226,48 @@ const EVENTS = {
     human.isForgotten = false;
   },
 
+  /** The school resets the password of a leaver's account, and gives it to their successor. */
+  async handOnAccount(world, human) {
+    if (human.isBlocked || world.backup || world.source === "subject-id") return false;
+    await world.signIn(human);
+    if (human.isBlocked) return;
+    world.note("account handed on", human);
+    human.hasLeft = true;
+    await world.retire(human.told.value);
+    world.humans.push({ number: world.accounts++, account: human.account, name: human.name });
+    await world.signIn(world.humans.at(-1));
+  },
+
+  /** The operator changes to a source that lasts, and so no longer says who leaves. */
+  async recycleAfterRemedy(world, human) {
+    if (
+      world.backup ||
+      world.source === "subject-id" ||
+      !world.sent.includes("subject-id") ||
+      human.isBlocked
+    )
+      return false;
+    for (const one of world.present())
+      if (one === human || one.isForgotten || one.isAwaited) await world.signIn(one);
+    if (human.isBlocked) return;
+    world.note("recycled after a change of source", human);
+    await world.updateSchool(world.idp, { subject_source: "subject-id" });
+    world.source = "subject-id";
+    human.hasLeft = true;
+    world.humans.push({ number: world.accounts, account: world.accounts++, name: human.name });
+    await world.signIn(world.humans.at(-1));
+    await world.retire(human.told.value);
+  },
+
+  /** Only a block has to outlast it. */
+  async yearAway(world) {
+    if (world.backup || !world.present().some(({ isBlocked, isAwaited }) => isBlocked && !isAwaited))
+      return false;
+    for (const human of world.present()) if (human.told && !human.isBlocked) await world.signIn(human);
+    world.note("year");
+    world.server.now += 366 * DAY;
+  },
+
   recreateAccount(world, human) {
     const isKnownByName = human.told?.name === human.name && human.told.source === world.source;
     if (!world.sendsLasting || !isKnownByName || world.source === "subject-id" || world.backup) return false;
@@ -235,7 +278,11 @@ const EVENTS = {
   async block(world, human) {
     if (!world.canBeNamed(human) || world.backup) return false;
     world.note("block", human);
-    const { people } = await blockUser(world.server, { identifier: world.nameOf(human) });
+    const query = { identifier: world.nameOf(human) };
+    // Someone who was lost with an old source may still be found by the same name.
+    const isOfSeveral = findMatches(world.server, query).filter(({ hasLeft }) => !hasLeft).length > 1;
+    if (isOfSeveral && !human.id) return false;
+    const { people } = await blockUser(world.server, isOfSeveral ? world.queryFor(human) : query);
     Object.assign(human, {
       isBlocked: true,
       isAwaited: people === 0,
@@ -250,6 +297,7 @@ const EVENTS = {
   async unblock(world, human) {
     if (!human.isBlocked || human.isAwaited || human.mayBeLost || !human.told?.value || world.backup)
       return false;
+    if (human.told.source !== world.source) await world.signIn(human);
     world.note("unblock", human);
     await unblockUser(world.server, world.queryFor(human));
     Object.assign(human, { isBlocked: false, isForgotten: true });
@@ -398,7 +446,15 @@ test(
       "erase",
       "block at the new IdP",
     ];
-    for (const what of [...wanted, "source changed", "source lost", "newcomer after a restore"]) {
+    for (const what of [
+      ...wanted,
+      "account handed on",
+      "recycled after a change of source",
+      "year",
+      "source changed",
+      "source lost",
+      "newcomer after a restore",
+    ]) {
       expect(tally[what] ?? 0, what).toBeGreaterThanOrEqual(Math.floor(RUNS / 50));
     }
   },

@@ -316,6 +316,34 @@ describe("blocks", () => {
     await school.signIn("bo");
   });
 
+  test("hold at a school that is given by its name, and are refused for a school that is not there", async () => {
+    const school = await newSchool("named");
+    await proxy.json("user", "block", school.nameOf("anna"), "--idp", "school named.example");
+    expect(await school.refusal("anna")).toBe("person_blocked");
+    await school.signIn("bo");
+    expect((await user("block", school.nameOf("bo"), { idp: "School named.example" })).body.people).toBe(1);
+    expect((await user("block", school.nameOf("cia"), { idp: "School nowhere" })).status).toBe(404);
+  });
+
+  test("on a user name do not find the one who had it before, where sub comes from something else", async () => {
+    const school = await newSchool("lasting", { lasting: "subject-id" });
+    await school.signIn("anna", "1@lasting.example");
+    await school.signIn("anna.lind", "1@lasting.example");
+    await user("block", school.nameOf("anna"));
+    await school.signIn("anna.lind", "1@lasting.example");
+    expect(await school.refusal("anna", "2@lasting.example")).toBe("person_blocked");
+  });
+
+  test("made at a new IdP shut out an administrator when it replaces the old one", async () => {
+    const old = await newSchool("intruder");
+    await addAdministrator(proxy, old, "intruder", "admin");
+    const home = "https://new.intruder.example";
+    const next = await newSchool("intruder", { entityId: home, ssoUrl: `${home}/sso` });
+    await user("block", old.nameOf("intruder"), { idp: home });
+    await next.update({ replaces: old.entityId });
+    expect((await api("GET", "/admins")).body.find(({ name }) => name === "intruder").status).toBe("blocked");
+  });
+
   test("end a person's older tokens when they first match", async () => {
     const school = await newSchool("later");
     const tokens = await school.signIn("anna");
@@ -383,6 +411,14 @@ describe("after the subject source is changed", () => {
     await school.update({ subject_source: "subject-id", confirm_sub_change: true });
     expect(await school.sub("anna", "222@remedy.example")).not.toBe(sub);
     expect(await school.sub("anna", "111@remedy.example")).toBe(sub);
+  });
+
+  test("nor someone whose new name is another's old one", async () => {
+    const school = await newSchool("post");
+    const sub = await school.sub("anna");
+    await school.update(toAddress);
+    expect(await school.sub("anna3", undefined, address("anna"))).not.toBe(sub);
+    expect(await school.sub("anna", undefined, address("anna.berg"))).toBe(sub);
   });
 
   test("so do those whom the new source was sent for before, but not a pupil's parent", async () => {

@@ -26,6 +26,7 @@ import {
   aliasFor,
   arrivalOf,
   findMatches,
+  idpNamed,
   type Match,
   onlyOne,
   realmNamed,
@@ -77,7 +78,7 @@ function blockInAdvance(operator: Operator, query: NewBlock): UsersAffected {
   const alias = aliasFor(operator, query.identifier);
   saveBlock(operator, query, earlier, { alias, person: null, realm, entry: newSecret() });
   recordChange(operator, "user_blocked", "Blocked an identifier that nobody has signed in with.", {
-    idp: query.idp,
+    idp: idpNamed(operator, query.idp),
   });
   return {
     people: 0,
@@ -149,7 +150,7 @@ function liftBlocks(context: Context, query: UserQuery): { people: number; idp?:
     throw new OperatorError("Nobody with that identifier is blocked.", "not_found");
   }
   for (const block of waiting) deleteWaitingBlock(db, block);
-  return { people: match ? 1 : 0, idp: match?.idp ?? query.idp };
+  return { people: match ? 1 : 0, idp: match?.idp ?? idpNamed(context, query.idp) };
 }
 
 /** Takes an identifier, or an id from the list of blocks. */

@@ -16,7 +16,7 @@ import { type Operator, recordChange } from "../operator";
 import { blockViews } from "./blocks";
 import { credentialsOf, eventsAbout, noticesAbout, signInsOf } from "./export-store";
 import { subsOf } from "./find";
-import { schoolFields, type UserQuery } from "./matches";
+import { idpNamed, schoolFields, type UserQuery } from "./matches";
 import type * as schemas from "./schemas";
 import { everySubOf, requireStored } from "./stored";
 
@@ -93,7 +93,7 @@ export async function exportUser(operator: Operator, query: UserQuery): Promise<
   const exported = {
     exported_at: isoTime(operator.clock()),
     person: match?.id ?? null,
-    ...schoolFields(operator, match?.idp ?? query.idp ?? ""),
+    ...schoolFields(operator, match?.idp ?? idpNamed(operator, query.idp) ?? ""),
     subs: match ? subsOf(operator, match.person) : [],
     blocks: blockViews(operator, blocks),
     mismatches: mismatches.map(({ seenAt }) => isoTime(seenAt)),

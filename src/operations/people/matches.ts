@@ -2,17 +2,18 @@
 import type { Static } from "@sinclair/typebox";
 import type { Context } from "../../context";
 import { OperatorError, quoted } from "../../errors";
-import { attributePolicyOf, findIdp, listIdps, realmOf } from "../../federation/directory-store";
+import { attributePolicyOf, findIdp, listIdps } from "../../federation/directory-store";
 import { schoolName } from "../../federation/school-name";
 import { aliasOf, readName } from "../../identity/subject";
 import { hashKey } from "../../instance/key-store";
-import { findAliases } from "../../people/alias-store";
+import { aliasesOf, findAliases } from "../../people/alias-store";
 import { type Arrival, type Block, findBlocks } from "../../people/block-store";
 import { holderOf, isOnRecord, isRetired, nameFor } from "../../people/names";
 import { findRecord, loadRealm } from "../../people/record-store";
-import { idpsWithPeople } from "../../people/succession";
+import { idpsWithPeople, realmOfEntity } from "../../people/succession";
 import { keyedHash } from "../../secrets";
 import { schoolInRealm } from "../admins/standing";
+import { entityIdMeant } from "../schools/by-name";
 import { requireSchool } from "../schools/schools";
 import type * as schemas from "./schemas";
 
@@ -34,10 +35,12 @@ export interface Match {
 export const aliasFor = ({ db }: Context, identifier: string): string =>
   aliasOf(hashKey(db, "subject"), identifier);
 
-export function realmNamed({ db }: Context, entityId: string): string {
-  const school = findIdp(db, entityId);
-  return school ? realmOf(school) : entityId;
-}
+/** The operator may give a school by its name. */
+export const idpNamed = (context: Context, typed: string | undefined): string | undefined =>
+  typed && entityIdMeant(context, typed.trim());
+
+export const realmNamed = (context: Context, school: string): string =>
+  realmOfEntity(context.db, entityIdMeant(context, school.trim()));
 
 export const shortId = ({ db }: Context, person: string): string =>
   Buffer.from(keyedHash(hashKey(db, "subject"), "short-id", person), "base64url").toString("hex", 0, 4);
@@ -64,10 +67,13 @@ export function findMatches(context: Context, query: UserQuery): Match[] {
   const blocked = findBlocks(db, alias).flatMap(({ person, realm }) =>
     person && realm ? { person, realm } : [],
   );
+  // A block keeps every identifier that its person has had. It alone finds someone only if nothing else knows better.
+  const isKnownOtherwise = (person: string, realm: string) =>
+    aliasesOf(db, person).length > 0 ||
+    names.some((named) => named.realm.realm === realm && (isOnRecord(named.name) || named.name.era > 0));
   const hasLeft = (person: string, realm: string) =>
     isRetired(db, person) ||
-    (holders.every((holder) => holder.person !== person) &&
-      names.some((named) => named.realm.realm === realm && isOnRecord(named.name)));
+    (holders.every((holder) => holder.person !== person) && isKnownOtherwise(person, realm));
   const found = [...new Map([...holders, ...blocked].map(({ person, realm }) => [person, realm]))]
     .map(([person, realm]) => {
       const idp = schoolInRealm(db, realm)?.entityId ?? realm;
@@ -148,9 +154,6 @@ export function refuseUnknown(context: Context, query: UserQuery): never {
     : nobodyFound(query.identifier);
   throw new OperatorError(message, "not_found");
 }
-
-export const requireMatch = (context: Context, query: UserQuery): Match =>
-  onlyOne(findMatches(context, query)) ?? refuseUnknown(context, query);
 
 /** Everyone with the identifier, at one school. */
 export function requireMatches(context: Context, query: UserQuery): Match[] {

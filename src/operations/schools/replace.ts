@@ -14,6 +14,7 @@ import { deleteSource } from "../../federation/source-store";
 import { renameSchoolInRule } from "../../identity/access/rules";
 import type { SubjectSource } from "../../identity/subject";
 import { listClients, saveClient } from "../../oidc/clients/client-store";
+import { blockPerson } from "../../people/block-store";
 import { CONFIRM_SUB_CHANGE } from "../../people/sub-change";
 import {
   handOver,
@@ -24,6 +25,7 @@ import {
   successorOf,
 } from "../../people/succession";
 import { closeSession, endSessionsOf } from "../../sessions/sessions";
+import { findAdminByPerson } from "../admins/admin-store";
 import { deleteCredentialsOf } from "../admins/credential-store";
 import { adminsInRealm } from "../admins/standing";
 import { type Operator, recordChange } from "../operator";
@@ -128,7 +130,11 @@ export function replaceIdp(operator: Operator, idp: Idp, replacement: Replacemen
 
   const aboutAdmins = adminsToInviteAgain(db, idp, old);
   saveIdpSettings(db, entityId, { subjectSource, name: idp.settings.name ?? settingsOfIdp(db, old).name });
-  for (const blocked of handOver(db, old, entityId)) endSessionsOf(operator, blocked);
+  for (const blocked of handOver(db, old, entityId)) {
+    endSessionsOf(operator, blocked.person);
+    // Anyone else meets the block when they sign in, but an administrator's API tokens need no sign-in.
+    if (findAdminByPerson(db, blocked.person)) blockPerson(db, blocked);
+  }
   // Whoever has signed in at the new IdP so far got another sub.
   endAccessThrough(operator, [entityId]);
   // Apps keep their tokens, but every new sign-in needs the new IdP's word.
