@@ -143,16 +143,17 @@ describe("a name that comes with another account", () => {
     expect([await school.sub("anna", "B"), await school.sub("bo", "A")]).toEqual(subs.toReversed());
   });
 
-  test("is not the one that a block on the name stops, and both commands say so", async () => {
+  test("is stopped too by a block that is made while it is refused, since either may be meant", async () => {
     const school = await newSchool("meant", { lasting: OBJECT_ID });
     await school.signIn("anna", "A");
     await school.visit("anna", "B");
-    expect((await user("block", school.nameOf("anna"))).body.message).toContain("earlier holder");
-    expect((await user("retire", school.nameOf("anna"))).body.message).toContain(
-      "does not stop the new person",
-    );
-    await user("block", school.nameOf("anna"));
+    expect((await user("block", school.nameOf("anna"))).body.message).toContain("is blocked too");
+    expect((await user("retire", school.nameOf("anna"))).body.message).toContain("A block is waiting");
     expect(await school.refusal("anna", "B")).toBe("person_blocked");
+    const [newcomer] = (await user("find", school.nameOf("anna"))).body;
+    await user("unblock", school.nameOf("anna"), { person: newcomer.person });
+    await school.signIn("anna", "B");
+    expect(await school.refusal("anna.lind", "A")).toBe("person_blocked");
   });
 
   test("is still refused after its holder was erased", async () => {

@@ -69,14 +69,21 @@ function saveBlock(
   else insertBlock(db, { ...row, label, note: orNull(note) ?? null, createdAt: clock() });
 }
 
+/** It stops whoever brings the identifier, in one realm or, with null, in all. */
+function saveWaitingBlock(context: Context, query: NewBlock, realm: string | null): void {
+  const { identifier } = query;
+  const earlier = waitingBlocks(context, { identifier }).find(
+    (one) => one.realm === realm && !one.spentIn.length,
+  );
+  const alias = aliasFor(context, identifier);
+  saveBlock(context, query, earlier, { alias, person: null, realm, entry: newSecret() });
+}
+
 function blockInAdvance(operator: Operator, query: NewBlock): UsersAffected {
   refuseIncomplete(operator, query);
   const sources = listIdpSettings(operator.db).map(({ subjectSource }) => subjectSource);
   refuseProblems([identifierProblem(query.identifier, sources)]);
-  const realm = query.idp ? realmNamed(operator, query.idp) : null;
-  const earlier = waitingBlocks(operator, query).find((one) => one.realm === realm && !one.spentIn.length);
-  const alias = aliasFor(operator, query.identifier);
-  saveBlock(operator, query, earlier, { alias, person: null, realm, entry: newSecret() });
+  saveWaitingBlock(operator, query, query.idp ? realmNamed(operator, query.idp) : null);
   recordChange(operator, "user_blocked", "Blocked an identifier that nobody has signed in with.", {
     idp: idpNamed(operator, query.idp),
   });
@@ -86,6 +93,10 @@ function blockInAdvance(operator: Operator, query: NewBlock): UsersAffected {
       "Blocked. Nobody has signed in with that identifier, so check its spelling. Whoever brings it will be refused.",
   };
 }
+
+/** While another account is refused for bringing this person's name, the operator may mean either. */
+const isContested = ({ db }: Context, { person, alias }: Match): boolean =>
+  listMismatches(db).some(({ holder, aliases }) => holder === person && aliases.includes(alias));
 
 function blockKnown(operator: Operator, query: NewBlock, match: Match): UsersAffected {
   const { db } = operator;
@@ -100,10 +111,13 @@ function blockKnown(operator: Operator, query: NewBlock, match: Match): UsersAff
   const asAdmin = admin
     ? ` As the administrator ${admin.name}, they are shut out of the console, and their API tokens and open invitations have ended.`
     : "";
-  const notTheRefused = listMismatches(db).some(({ holder }) => holder === person)
-    ? " This is the name's earlier holder. If you meant the new account that was refused, retire the name and block it again."
-    : "";
-  return { people: 1, message: `Blocked, and signed out of every app.${asAdmin}${notTheRefused}` };
+  const message = `Blocked, and signed out of every app.${asAdmin}`;
+  if (!isContested(operator, match)) return { people: 1, message };
+  saveWaitingBlock(operator, query, realm);
+  return {
+    people: 1,
+    message: `${message} The new account that was refused for bringing this name is blocked too. The list of blocks has one for each.`,
+  };
 }
 
 /** Someone who has left the identifier is blocked only if chosen by person id. */

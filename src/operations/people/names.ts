@@ -174,9 +174,7 @@ export function retireUser(operator: Operator, query: NameQuery): Promise<UsersA
     const message = [
       "Retired. Whoever brings this name next is a new person, who inherits nothing.",
       wasKnown ? " Its earlier holder is signed out." : holder && UNSEEN,
-      holder &&
-        blocksOfPerson(db, holder).length > 0 &&
-        " Their block stays with them, and does not stop the new person.",
+      holder && blocksOfPerson(db, holder).length > 0 && " Their own block stays with them.",
       admin && ` They are still the administrator ${admin.name}: remove them if they have left the school.`,
       isBlocked(db, newcomer) &&
         " A block is waiting for this name, and will stop the new person until you lift it.",
