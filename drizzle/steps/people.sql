@@ -1,1 +1,0 @@
-UPDATE `blocks` SET `entry` = coalesce(`person`, `alias` || coalesce(`realm`, ''));
