@@ -3,6 +3,7 @@ import type { AuthorizationRequest } from "../oidc/authorize/request";
 import type { AuthnRequest } from "../saml/requests";
 import type { Assertion } from "../saml/types";
 import type { Identity } from "../sessions/sessions";
+import { SECOND } from "../time";
 
 export interface SignInRequest extends AuthorizationRequest {
   /** The person has said that someone whom we showed is not them. */
@@ -19,6 +20,9 @@ export interface Question extends AuthnRequest {
 export interface Timing extends Pick<Assertion, "isFresh" | "authnAge" | "authnInstant"> {
   took: number;
 }
+
+/** Nobody types a password faster. */
+export const TYPING_TIME = 2 * SECOND;
 
 export interface Vouched {
   identity: Identity;

@@ -163,7 +163,7 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
     expect(await pass(DAY)).toEqual([alert(/^Resolved.* TLS certificate/)]);
   });
 
-  test("a backup disk that fills in February gives one alert and one all-clear, and keeps the last backup", async () => {
+  test("a backup disk that fills in February gives one alert and one all-clear, and keeps the last five backups", async () => {
     expect(await pass(untilDay(170))).toEqual([]);
     // Without a disk to fill, something else is put in the backups' way.
     if (hasSmallDisks) proxy.fillDisk();
@@ -178,9 +178,9 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
 
     if (hasSmallDisks) proxy.emptyDisk();
     else [rmSync(backups), renameSync(`${backups}.away`, backups)];
-    expect(backupCount()).toBe(1);
+    expect(backupCount()).toBe(5);
     expect(await pass(HOUR)).toEqual([alert(/^Resolved.* daily backup/)]);
-    expect(backupCount()).toBe(2);
+    expect(backupCount()).toBe(6);
   });
 
   test("an IdP that signs with a key it has not published in April gives one alert and one all-clear", async () => {

@@ -213,7 +213,7 @@ describeWith(["xmlsec1"], "a SAML response", () => {
   test("must show a fresh authentication after ForceAuthn, and only then", async () => {
     const earlier = { authnInstant: Date.now() - MINUTE };
     await refused(earlier, "authentication", /ForceAuthn/, { prompt: "login" });
-    await accepted(earlier);
+    expect(answerIn(await (await answer(earlier)).say("yes"))).toHaveProperty("code");
     await accepted({}, { prompt: "login" });
   });
 

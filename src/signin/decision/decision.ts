@@ -4,7 +4,7 @@ import type { Standing } from "../../browser/holder";
 import type { AuthorizationRequest } from "../../oidc/authorize/request";
 import type { Client } from "../../oidc/clients/client-store";
 import { SECOND } from "../../time";
-import type { Timing } from "../exchange";
+import { type Timing, TYPING_TIME } from "../exchange";
 import { cannotProveItsIdentity, demandsNewAuthentication, meets, wantedContexts } from "./requirements";
 
 /** Who the browser's session, or the school's answer, says is at the screen. */
@@ -140,9 +140,6 @@ function doubtAbout({ client, request, school }: Situation, candidate: Candidate
   if (request.prompt.includes("select_account") && !isPresent) return "interaction_required";
   return request.prompt.includes("consent") ? "interaction_required" : undefined;
 }
-
-/** Nobody types a password faster. */
-export const TYPING_TIME = 2 * SECOND;
 
 /** Many IdPs write whole seconds. */
 const ROUNDING = SECOND;
