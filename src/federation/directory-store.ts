@@ -114,8 +114,9 @@ function toIdp({ descriptor, entryValidUntil, sourceValidUntil, source, settings
   };
 }
 
+/** The unary plus changes no value. Without it, SQLite plans this join anew for each one, six times a sign-in. */
 const byEntityId = prepared((orm) =>
-  selectIdps(orm, eq(idpEntries.entityId, sql.placeholder("entityId"))).prepare(),
+  selectIdps(orm, eq(idpEntries.entityId, sql`+${sql.placeholder("entityId")}`)).prepare(),
 );
 
 /** Also one that is expired or blocked. Sign-ins use `findTrustedIdp`. */
