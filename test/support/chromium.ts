@@ -1,6 +1,6 @@
 import { chromium } from "playwright-core";
 
-export const PHONE = { width: 375, height: 720 };
+export const PHONE = { width: 390, height: 720 };
 
 /** No other name or address resolves, whatever a page or a library on it asks for. */
 const LOOPBACK_ONLY = [
