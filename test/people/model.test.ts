@@ -87,6 +87,10 @@ class World {
 
   updateSchool(idp, changes) {
     const { server } = this;
+    // Under a new source the name's next holder is no mismatch, so nothing prompts the operator to retire it.
+    for (const human of changes.subject_source ? this.humans : []) {
+      if (human.wasAwaited && this.isStale(human)) this.oldBlocks.add(human.told.name);
+    }
     const change = readChange({ ...changes, confirm_sub_change: true });
     return server.db.change(() => applyChange(server, requireSchool(server, idp), change));
   }
