@@ -104,6 +104,19 @@ class World {
     return message;
   }
 
+  /** A restore may bring back a leaver who had the name under another source. The refusal says what to do. */
+  async retireAgain(identifier) {
+    try {
+      await this.retire(identifier);
+    } catch (error) {
+      expect(error.message).toContain("retire this earlier one first");
+      for (const { hasLeft, told } of this.humans) {
+        if (hasLeft && told?.value && this.nameOf(told) === identifier) await this.retire(told.value);
+      }
+      await this.retire(identifier);
+    }
+  }
+
   /** The operator answers a mismatch truthfully. */
   async arrive(human) {
     const identifier = this.nameOf(human);
@@ -111,7 +124,8 @@ class World {
     if (first.outcome !== "mismatch") return first;
     this.note("mismatch", human);
     const { told } = human;
-    if (told?.name === human.name && !this.isPaired(human)) {
+    const isAnothers = this.humans.some((other) => other !== human && other.told?.value === identifier);
+    if (told?.name === human.name && !this.isPaired(human) && !isAnothers) {
       this.note("same person");
       expect(human.wasRecreated, "refused though the account was to be learned again").toBe(true);
       await confirmSamePerson(this.server, { identifier });
@@ -153,7 +167,10 @@ class World {
   /** Before AppProxy loses what would have told it, it is shown every change of name. */
   async catchUp() {
     for (const human of this.humans.filter(({ hasLeft, told }) => hasLeft && told?.value)) {
-      await this.retire(human.told.value);
+      // To retire a name that its next holder has already brought would retire them instead.
+      const isTakenOver = this.present().some(({ told }) => told?.value === human.told.value);
+      if (isTakenOver) human.told = { account: human.told.account, isRetired: true };
+      else await this.retire(human.told.value);
     }
     const behind = (human) => this.isStale(human) || human.isForgotten || human.isAwaited;
     for (const human of this.present()) {
@@ -401,7 +418,7 @@ const EVENTS = {
       Object.assign(human, { told, isForgotten, isAwaited });
     }
     for (const [human, value] of retired) {
-      for (const name of new Set([human.told?.value ?? value, value])) await world.retire(name);
+      for (const name of new Set([human.told?.value ?? value, value])) await world.retireAgain(name);
     }
     for (const human of seen) {
       if (human.hasLeft) continue;

@@ -55,7 +55,8 @@ function requireName(context: Context, query: NameQuery): Named {
     const source = all.find(({ realm }) => realm.realm === other.realm)?.source;
     throw new OperatorError(
       `That finds someone, but it is not the name that their school identifies them by. Give their ${source ?? "user name"}, ` +
-        "or the name that they last signed in with if the school has changed its subject source since.",
+        "or the name that they last signed in with if the school has changed its subject source since. " +
+        "If you mean a later holder of the name, retire this earlier one first, and then try again.",
     );
   }
   if (!query.idp) {
