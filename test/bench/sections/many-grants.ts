@@ -53,12 +53,16 @@ async function latencyDuringSweep({ setup, server, work }) {
   );
 }
 
+/** A virtual machine may drop an idle file from its cache, and the figure would then be its disk's. */
+const readIntoCache = ({ setup }) => Bun.file(setup.proxy.database).stream().pipeTo(new WritableStream());
+
 export async function manyGrants(school) {
   const contestants = [];
   for (const size of SIZES) contestants.push(await serveGrants(await setUpWithGrants(school, size)));
 
   const rows = [];
   for (const [endpoint, name] of Object.entries(ENDPOINTS)) {
+    await Promise.all(contestants.map(readIntoCache));
     const [few, ...many] = await race(contestants, endpoint, 9);
     for (const [index, more] of many.entries()) {
       const work = `${name} with ${figure(SIZES[index + 1])} grants`;

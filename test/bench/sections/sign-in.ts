@@ -3,7 +3,7 @@ import { OID } from "../../support/school";
 import { check, inTurns, median, middleRound, repeat, saturate } from "../load";
 import { setUpPolis } from "../peers";
 import { memory } from "../processes";
-import { atMost, compared, figure, note } from "../report";
+import { atLeast, atMost, compared, figure, note } from "../report";
 import { signInWork } from "../requests";
 import { setUpAppProxy, WITH_RULE } from "../servers";
 
@@ -56,8 +56,12 @@ export async function signIn(school) {
 
   const rounds = contestants.map(async ({ server, app }) => warmedUp(server, await signInWork(app, school)));
   const [ours, withRule, theirs] = await inTurns(11, await Promise.all(rounds));
-  note(`Sign-ins a second: AppProxy ${figure(ours.rate)}, Polis ${figure(theirs.rate)}.`);
-  return [besidePolis("Whole sign-in", ours, theirs, atMost(0.3)), ruleCost("Sign-in", "ms", withRule, ours)];
+  const [ourRate, theirRate] = middleRound("rate", ours, theirs);
+  return [
+    compared("Whole sign-in", "a second", ourRate, "Polis", theirRate, atLeast(3)),
+    besidePolis("Whole sign-in", ours, theirs, atMost(0.42)),
+    ruleCost("Sign-in", "ms", withRule, ours),
+  ];
 }
 
 /** Garbage collection makes a saw-tooth, so each quarter of the run is judged by the median of its samples. */

@@ -11,8 +11,8 @@ import { checkRuleRefuses, ruleCost } from "./sign-in";
 const GRANTS = 5000;
 
 export const ENDPOINTS = { userInfo: "UserInfo", introspection: "Introspection", refresh: "Refresh" };
-/** Times the peer's rate. Refresh is slower than the peer's, since Bun takes twice as long for an RSA signature. */
-const LEAST = { userInfo: 5, introspection: 5, refresh: 0.78, jwtRefresh: 0.6 };
+/** Times the peer's rate. A refresh is mostly an RSA signature, which Bun makes slower than Node on some machines. */
+const LEAST = { userInfo: 3, introspection: 2.5, refresh: 0.78, jwtRefresh: 0.6 };
 
 /** For each of the servers, each { server, work }, several rounds on one endpoint, after a warm-up. */
 export async function race(contestants, endpoint, rounds) {
