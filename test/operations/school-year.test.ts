@@ -88,7 +88,10 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
     Promise.all([ek, bok].map(async (school) => (await app.signIn(school, at(school))).claims.sub));
   const expectAllGetIn = async () => expect(await signInAtBoth()).toEqual(subs);
   const asAdmin = (path) => fetch(URL + path, { headers: { authorization: `Bearer ${token}` } });
-  const backupCount = () => readdirSync(proxy.disk).filter((name) => name.endsWith(".db")).length;
+  const backupNames = () =>
+    readdirSync(proxy.disk)
+      .filter((name) => name.endsWith(".db"))
+      .sort();
 
   /** Lets each of these times pass, and then a minute, since only what lasts is told. Gives the new alerts. */
   async function pass(...times) {
@@ -110,7 +113,7 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
       expect(await pass(DAY)).toEqual([]);
       await expectAllGetIn();
     }
-    expect(backupCount()).toBe(8);
+    expect(backupNames()).toHaveLength(8);
   });
 
   test("an IdP that rolls its key in September is followed unaided", async () => {
@@ -178,9 +181,10 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
 
     if (hasSmallDisks) proxy.emptyDisk();
     else [rmSync(backups), renameSync(`${backups}.away`, backups)];
-    expect(backupCount()).toBe(5);
+    const kept = backupNames();
+    expect(kept).toHaveLength(5);
     expect(await pass(HOUR)).toEqual([alert(/^Resolved.* daily backup/)]);
-    expect(backupCount()).toBe(6);
+    expect(backupNames()).toEqual([...kept.slice(1), expect.any(String)]);
   });
 
   test("an IdP that signs with a key it has not published in April gives one alert and one all-clear", async () => {
@@ -188,7 +192,7 @@ describeWith(["xmlsec1"], "in a school year with nobody watching", () => {
     ek = await withNewKey(ek, "unpublished key");
     for (let pupil = 0; pupil < 6; pupil++) expect((await app.visit(ek, at(ek))).status).toBe(400);
     expect(await pass(MINUTE, HOUR)).toEqual([
-      alert(/^Error: Sign-ins at School ekskolan.example fail: all 6/),
+      alert(/^Error: Sign-ins at School ekskolan\[\.\]example fail: all 6/),
     ]);
     ekSite.body = cachedForADay(ek);
     await expectAllGetIn();
