@@ -36,6 +36,11 @@ function randomFrom(seed) {
   };
 }
 
+/** What AppProxy still knows of someone whose name is retired or taken over. */
+function forgetName(human) {
+  human.told = { account: human.told.account };
+}
+
 /**
  * A human has a `name` and an `account` at the school, and an `id` once apps know them. Their `told` is what
  * AppProxy has been shown or told: the name, under which source, and whether with their present account.
@@ -99,7 +104,7 @@ class World {
     this.note("retire");
     const { message } = await retireUser(this.server, { identifier, idp: this.idp });
     for (const human of this.humans) {
-      if (human.told?.value === identifier) human.told = { account: human.told.account, isRetired: true };
+      if (human.told?.value === identifier) forgetName(human);
     }
     return message;
   }
@@ -133,7 +138,7 @@ class World {
       const earlier = this.humans.filter((other) => other !== human && other.told?.name === human.name);
       expect(earlier, "refused for no reason").not.toEqual([]);
       await retireUser(this.server, { identifier });
-      for (const other of earlier) other.told = { account: other.told.account, isRetired: true };
+      for (const other of earlier) forgetName(other);
     }
     return this.server.signIn(this.idp, this.answerAbout(human));
   }
@@ -169,7 +174,7 @@ class World {
     for (const human of this.humans.filter(({ hasLeft, told }) => hasLeft && told?.value)) {
       // To retire a name that its next holder has already brought would retire them instead.
       const isTakenOver = this.present().some(({ told }) => told?.value === human.told.value);
-      if (isTakenOver) human.told = { account: human.told.account, isRetired: true };
+      if (isTakenOver) forgetName(human);
       else await this.retire(human.told.value);
     }
     const behind = (human) => this.isStale(human) || human.isForgotten || human.isAwaited;
